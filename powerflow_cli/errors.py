@@ -1,0 +1,55 @@
+"""The failures that a user is told about, each with its exit code, and the words for telling."""
+
+from collections.abc import Iterable, Sequence
+
+
+class PowerFlowError(Exception):
+    """Something that could not be finished: a failed write, a lost worker or scheduler."""
+
+    exit_code = 4
+
+
+class NoSolutionError(PowerFlowError):
+    """The input is well formed, but what it asks for has no answer."""
+
+    exit_code = 1
+
+
+class InputError(PowerFlowError):
+    """Unreadable input or wrong usage. The message gives the cause and the cure."""
+
+    exit_code = 2
+
+    def __init__(self, message: str, file: str | None = None, line: int | None = None) -> None:
+        place = f"{file}:{line}" if file and line else file
+        super().__init__(f"{place}: {message}" if place else message)
+
+
+def listed(items: Sequence[object], most: int = 5) -> str:
+    """Return '1, 2 and 3', or '1, 2 and 7 more' when there are more than `most`."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    """Return '1 bus' or '3 buses'."""
+    return f"{count} {_inflected(noun, count)}"
+
+
+def named(noun: str, items: Sequence[object], most: int = 5) -> str:
+    """Return 'bus 4' or 'buses 4, 5 and 9'."""
+    return f"{_inflected(noun, len(items))} {listed(items, most)}"
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """Return ' Did you mean ...?' for a near miss, else nothing."""
+    from difflib import get_close_matches
+
+    close = get_close_matches(word.lower(), list(known), n=1)
+    return f" Did you mean '{close[0]}'?" if close else ""
+
+
+def _inflected(noun: str, count: int) -> str:
+    return noun if count == 1 else noun + ("es" if noun.endswith(("s", "ch")) else "s")
