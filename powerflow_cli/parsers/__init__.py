@@ -1,0 +1,27 @@
+"""From a file's bytes to a Network, and back. Each format has a package, imported when a file needs it."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from powerflow_cli.model.network import Network
+from powerflow_cli.parsers.formats import READERS, choose_format
+from powerflow_cli.parsers.options import ReadOptions
+from powerflow_cli.parsers.source import Source, load_source
+
+
+def read_case(case: str | Path, **options: Any) -> Network:
+    """Return the network in a file, a CSV folder, standard input ("-") or a bundled case.
+
+    The options are the command line's: `input_format`, `encoding`, and for CSV tables and workbooks `bus_types`,
+    `charging`, `power_unit`, `base_mva` and `decimal`. Input that cannot be read raises an InputError.
+    """
+    return parse(load_source(case), ReadOptions(**options))
+
+
+def parse(source: Source, options: ReadOptions) -> Network:
+    """Return the network in bytes that are already loaded."""
+    if options.encoding:
+        source = source.encoded_as(options.encoding)
+    reader = import_module(f"{__name__}.{READERS[choose_format(source, options.input_format)]}")
+    return reader.read(source, options)

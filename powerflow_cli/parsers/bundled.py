@@ -1,0 +1,25 @@
+"""The cases that come with pf."""
+
+from pathlib import Path
+
+
+def bundled_cases() -> dict[str, Path]:
+    """Return each bundled case by name: a MATPOWER file, or a folder of CSV tables."""
+    package = Path(__file__).parent.parent
+    installed, checkout = package / "cases", package.parent / "cases"
+    folder = installed if installed.is_dir() else checkout
+    paths = [*folder.glob("*.m"), *{table.parent for table in folder.glob("*/*.csv")}]
+    return {path.stem: path for path in sorted(paths, key=_natural_order)}
+
+
+def description(path: Path) -> str:
+    """Return one line about a bundled case: its file's first comment."""
+    if path.is_dir():
+        return "An example of the CSV layout: a folder with a file for each table."
+    return next(line.lstrip("% ") for line in path.read_text("utf-8").splitlines() if line.startswith("%"))
+
+
+def _natural_order(path: Path) -> tuple[str, int]:
+    """Put ieee57 before ieee118."""
+    word = path.stem.rstrip("0123456789")
+    return word, int(path.stem.removeprefix(word) or 0)

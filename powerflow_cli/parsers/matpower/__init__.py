@@ -1,0 +1,1 @@
+"""MATPOWER cases: .m files, run by a small evaluator that knows a subset of MATLAB, and .mat files."""

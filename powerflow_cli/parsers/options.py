@@ -1,0 +1,15 @@
+"""What a user can tell a reader that the file itself leaves open."""
+
+from typing import NamedTuple
+
+
+class ReadOptions(NamedTuple):
+    """Each is the command-line option of the same name, and None when it was not given."""
+
+    input_format: str | None = None  # matpower, mat, cdf, raw, csv or xlsx
+    bus_types: str | None = None  # matpower, saadat, slack-first or cdf
+    charging: str | None = None  # total or half
+    power_unit: str | None = None  # mw, kw or pu
+    base_mva: float | None = None
+    decimal: str | None = None  # point or comma
+    encoding: str | None = None  # a codec's name, for legacy code pages
