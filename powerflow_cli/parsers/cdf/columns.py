@@ -1,0 +1,66 @@
+"""Where each field lies on its card. Columns count from 1, and both ends belong to the field."""
+
+from typing import NamedTuple
+
+
+class Field(NamedTuple):
+    first: int
+    last: int
+    whole: bool = False  # an integer, written without a decimal point
+
+    @property
+    def width(self) -> int:
+        return self.last - self.first + 1
+
+
+BASE_MVA = Field(32, 37)
+CASE_NAME = Field(46, 73)
+BUS_NUMBER = Field(1, 4, whole=True)
+BUS_NAME = Field(6, 17)
+
+# The fields that follow the name.
+BUS_FIELDS = {
+    "area": Field(19, 20, whole=True),
+    "zone": Field(21, 23, whole=True),
+    "type": Field(25, 26, whole=True),
+    "vm": Field(28, 33),
+    "va": Field(34, 40),
+    "p_load": Field(41, 49),
+    "q_load": Field(50, 59),
+    "p_gen": Field(60, 67),
+    "q_gen": Field(68, 75),
+    "base_kv": Field(77, 83),
+    "v_set": Field(85, 90),
+    "upper": Field(91, 98),
+    "lower": Field(99, 106),
+    "g_shunt": Field(107, 114),
+    "b_shunt": Field(115, 122),
+    "remote_bus": Field(124, 127, whole=True),
+}
+
+BRANCH_FIELDS = {
+    "from_bus": Field(1, 4, whole=True),
+    "to_bus": Field(6, 9, whole=True),
+    "area": Field(11, 12, whole=True),
+    "zone": Field(13, 15, whole=True),
+    "circuit": Field(17, 17, whole=True),
+    "type": Field(19, 19, whole=True),
+    "r": Field(20, 29),
+    "x": Field(30, 40),
+    "b": Field(41, 50),
+    "rating": Field(51, 55, whole=True),
+    "rating_b": Field(57, 61, whole=True),
+    "rating_c": Field(63, 67, whole=True),
+    "controlled_bus": Field(69, 72, whole=True),
+    "side": Field(74, 74, whole=True),
+    "ratio": Field(77, 82),
+    "shift": Field(84, 90),
+    "tap_min": Field(91, 97),
+    "tap_max": Field(98, 104),
+    "tap_step": Field(106, 111),
+    "lower": Field(113, 119),
+    "upper": Field(120, 126),
+}
+
+LOAD_BUS, VOLTAGE_BAND_BUS, GENERATOR_BUS, SWING_BUS = range(4)
+LINE, FIXED_TAP = range(2)  # higher types have a control
