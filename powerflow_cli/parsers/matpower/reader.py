@@ -20,7 +20,7 @@ def read(source: Source, options: ReadOptions) -> Network:
 
 
 def evaluate(file: File) -> tuple[str, Struct]:
-    """Return the prefix of the case's fields, such as 'mpc.', and the fields as the file's last statement leaves them."""
+    """Return the prefix of the case's fields, such as 'mpc.', and the fields as the file leaves them."""
     try:
         program = Program(file.text)
         variables = run(program)

@@ -9,6 +9,7 @@ import numpy as np
 from powerflow_cli.parsers.matpower.matlab import indexing
 from powerflow_cli.parsers.matpower.matlab.constants import INDEX_FUNCTIONS
 from powerflow_cli.parsers.matpower.matlab.expressions import Evaluator
+from powerflow_cli.parsers.matpower.matlab.lexer import Token
 from powerflow_cli.parsers.matpower.matlab.parser import Node, parse
 from powerflow_cli.parsers.matpower.matlab.program import Program, Statement
 from powerflow_cli.parsers.matpower.matlab.values import (
@@ -123,20 +124,23 @@ class _Interpreter(Evaluator):
         if name in self.variables or name in self.subfunctions or any(token.kind == "=" for token in rest):
             return False
         self.budget.step(len(rest))
-        words = [token.value for token in rest if isinstance(token.value, str)]
+        for word in (token.value for token in rest if token.kind == "name"):
+            if word in _REACHING and word not in self.variables:
+                raise MatlabError(f"'{word}' could change the data", cure="Remove the statement.")
         if name == "define_constants":
-            for constants in INDEX_FUNCTIONS.values():
-                self.budget.step(len(constants))
-                self.variables |= {constant: scalar(number) for constant, number in constants.items()}
+            self._define_constants()
         elif name not in _HARMLESS:
-            self._clear(words, all(token.kind in ("name", "value", "(", ",", ")") for token in rest))
-        elif reaching := [token.value for token in rest if token.kind == "name" and token.value in _REACHING]:
-            if reaching[0] not in self.variables:
-                raise MatlabError(f"'{reaching[0]}' could change the data", cure="Remove the statement.")
+            self._clear(rest)
         return True
 
-    def _clear(self, names: list[str], is_plain: bool) -> None:
-        if not is_plain or not all(map(str.isidentifier, names)):
+    def _define_constants(self) -> None:
+        for constants in INDEX_FUNCTIONS.values():
+            self.budget.step(len(constants))
+            self.variables |= {name: scalar(number) for name, number in constants.items()}
+
+    def _clear(self, tokens: list[Token]) -> None:
+        names = [token.value for token in tokens if token.kind not in ("(", ",", ")")]
+        if not all(isinstance(name, str) and name.isidentifier() for name in names):
             raise MatlabError("'clear' is evaluated with plain names only")
         for name in list(self.variables) if names in ([], ["all"], ["variables"]) else names:
             self.variables.pop(name, None)

@@ -23,7 +23,7 @@ _SYNONYMS = {"!": "~", "!=": "~=", ".'": "'"}
 _ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "endfunction", "end_try_catch"}
 _LONE_KEYWORDS = {"else", "try", "otherwise", "return", "break", "continue", *_ENDS}
 _HEADING_KEYWORDS = {"if", "elseif", "for", "parfor", "while", "switch", "case"}
-_KEYWORDS = {"function", "catch", *_LONE_KEYWORDS, *_HEADING_KEYWORDS}
+KEYWORDS = {"function", "catch", *_LONE_KEYWORDS, *_HEADING_KEYWORDS}
 _VALUE_ENDS = {"value", "name", "end", ")", "]", "}", "'"}
 _VALUE_STARTS = {"value", "name", "end", "(", "[", "{", "~", "@"}
 
@@ -112,7 +112,7 @@ class _Lexer:
             self._take_symbol(match["symbol"], line, gap)
 
     def _take_word(self, word: str, gap: bool) -> None:
-        if self._previous == "." or word not in _KEYWORDS:
+        if self._previous == "." or word not in KEYWORDS:
             self._add(Token("name", self.line, word), gap)
         elif self.brackets:
             self._add(Token(word, self.line), gap)
