@@ -1,79 +1,88 @@
-"""The values on one card: by its columns if it keeps to them, else by the one other reading that makes sense."""
+"""The values on one card: by its columns, by its columns after a shift, or by counting its words."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from powerflow_cli.parsers.cdf.columns import BRANCH_FIELDS, BUS_FIELDS, BUS_NAME, Field
+from powerflow_cli.parsers.cdf.columns import BRANCH_FIELDS, BUS_FIELDS, BUS_NAME, LAST_COLUMN, Field
 
 _WORD = re.compile(r"\S+")
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[ED][-+]?\d++)?", re.IGNORECASE)
 _TOUCHING_MINUS = re.compile(r"(?<=[\d.])(?=-)")
 _BUS_NUMBER = re.compile(r"\s*(\d{1,15})(?!\S)")
-_SHIFTS = [shift for shift in range(-4, 13) if shift]
+_SERIAL_NUMBER = re.compile(r" *0*[1-9]\d*")
+_SHIFTS = range(-4, 13)
 _LONGEST_CARD = 500
 _HIGHEST_CODES = {"type": 4, "side": 2} | dict.fromkeys(("from_bus", "to_bus", "area", "zone", "remote_bus"), 10**15)
 
 
 class Reading(NamedTuple):
-    name: str
-    values: tuple[float, ...]  # a blank field is 0
+    """One way to take a card. A blank field is 0, but also a doubt: a number may have slipped into its neighbour."""
+
+    values: dict[str, float]
+    doubts: int
+    name: str = ""
 
 
-class Layout:
-    """The ways to read a branch card, whose fields are all numbers."""
+class Layout(ABC):
+    noun: str
+    required: tuple[str, ...]
+    labels: tuple[str, ...]  # fields that change no result
+    near_one: tuple[str, ...]  # per-unit values, which a misreading seldom leaves between 0 and 2
 
-    noun = "branch"
-    start = 0  # of the fields, counting from 0
-    required: tuple[str, ...] = ("from_bus", "to_bus", "x")
-    ratios: tuple[str, ...] = ("ratio",)  # per-unit values, which a misreading seldom leaves below 2
-
-    def __init__(self, fields: dict[str, Field], needed: int) -> None:
+    def __init__(self, fields: dict[str, Field], last_needed: str) -> None:
         self.count = len(fields)
-        self.names, self.fields = list(fields)[:needed], list(fields.values())[:needed]
+        self.names = list(fields)[: list(fields).index(last_needed) + 1]
+        self.fields = [fields[name] for name in self.names]
         # A field also owns the unused columns before it, since numbers often start early.
         self.owner = [sum(field.last <= column for field in self.fields) for column in range(_LONGEST_CARD)]
 
     def readings(self, card: str) -> list[Reading]:
-        """Return the card's reading by columns, or failing that all the others that make sense."""
+        """Return the different readings that make sense. Those without doubts rule out the rest."""
         if len(card) > _LONGEST_CARD:
             return []
-        if "\t" not in card and (exact := self._by_columns(card, 0, plausible=False)):
+        starts_in_place = "\t" not in card and card[3:4].isdigit() and card[4:5] == " "
+        exact = self._by_columns(card, 0, in_place=True) if starts_in_place else None
+        if exact and not exact.doubts:
             return [exact]
-        shifted = (self._by_columns(card.expandtabs(), shift) for shift in ([0] if "\t" in card else _SHIFTS))
-        found = [*shifted, *self._by_order(_TOUCHING_MINUS.sub(" ", card).split())]
-        if not any(found) and self.count <= card.count("\t") + 1 <= self.count + 3:
-            found = list(self._by_order([cell.strip() for cell in card.split("\t")]))
-        return [reading for reading in found if reading]
+        if exact and _SERIAL_NUMBER.fullmatch(card, LAST_COLUMN):
+            card = card[:LAST_COLUMN]
+        found = [exact] if exact else self._shifted(card.expandtabs())
+        found += self._by_count(_TOUCHING_MINUS.sub(" ", card).split())
+        if not found and self.count <= card.count("\t") + 1 <= self.count + 3:
+            found += self._by_count([cell.strip() for cell in card.split("\t")])
+        best = [reading for reading in found if not reading.doubts] or found
+        return list({self._essentials(reading): reading for reading in reversed(best)}.values())
 
-    def _by_columns(self, card: str, shift: int, plausible: bool = True) -> Reading | None:
-        cells = self._cells(card[shift:] if shift > 0 else " " * -shift + card)
-        return None if cells is None or card[: max(shift, 0)].strip() else self._reading("", cells, plausible)
+    @abstractmethod
+    def _by_columns(self, card: str, shift: int, in_place: bool = False) -> Reading | None: ...
 
-    def _by_order(self, words: list[str]) -> Iterator[Reading | None]:
-        """Count words. A blank field would go unnoticed, so none of those that matter may be missing."""
-        r, ratio = self.names.index("r"), self.names.index("ratio")
-        start = next((place for place in range(2, r) if all("." in word for word in words[place : place + 3])), r)
-        words = words if start == r else [*words[:2], *[""] * (r - 2), *words[start:]]
-        all_zero_after_ratio = len(words) > ratio and not "".join(words[ratio + 1 :]).strip("0.")
-        if len(words) in (len(self.names), self.count, self.count + 1) or all_zero_after_ratio:
-            yield self._reading("", [*words, ""][: len(self.names)])
+    @abstractmethod
+    def _by_count(self, words: list[str]) -> Iterator[Reading]: ...
 
-    def _cells(self, card: str) -> list[str] | None:
-        """Return each field's text, or None if the words do not fall one to a field."""
+    def _shifted(self, card: str) -> list[Reading]:
+        found = [reading for shift in _SHIFTS if (reading := self._by_columns(card, shift))]
+        return [reading for reading in found if reading.doubts == min(other.doubts for other in found)]
+
+    def _essentials(self, reading: Reading) -> tuple[float, ...]:
+        return tuple(value for name, value in reading.values.items() if name not in self.labels)
+
+    def _in_columns(self, card: str, in_place: bool) -> Reading | None:
+        """Return None unless the words fall one to a field."""
         cells = [""] * len(self.fields)
-        for match in _WORD.finditer(card, self.start, _LONGEST_CARD):
-            if self.owner[match.start()] == len(cells):
-                break
-            for place, text in self._pieces(match[0], match.start()):
+        for word in _WORD.finditer(card, 0, _LONGEST_CARD):
+            for place, text in self._pieces(word[0], word.start(), in_place):
                 if place < len(cells):
                     if cells[place] or not text:
                         return None
                     cells[place] = text
-        return cells
+        excused = ("circuit", "type") if in_place else ()
+        doubts = sum(not cell and name not in excused for name, cell in zip(self.names, cells, strict=True))
+        return self._checked(cells, doubts, in_place)
 
-    def _pieces(self, word: str, start: int) -> list[tuple[int, str]]:
+    def _pieces(self, word: str, start: int, in_place: bool) -> list[tuple[int, str]]:
         """Share a word among the fields that it covers. An empty piece means that it fits no way."""
         end = start + len(word)
         first, last = self.owner[start], self.owner[end - 1]
@@ -82,58 +91,79 @@ class Layout:
         cuts = [start, *(field.last for field in self.fields[first:last]), end]
         pieces = list(enumerate((word[left - start : right - start] for left, right in pairwise(cuts)), first))
         fills_last = last < len(self.fields) and end == self.fields[last].last
-        if not _NUMBER.fullmatch(word):
-            aligned = fills_last or start < self.fields[first].first or pieces[-1][1][0] in "+-"
-            return pieces if aligned else [(first, "")]
+        if not _NUMBER.fullmatch(word):  # numbers that touch
+            aligned = in_place or fills_last or start < self.fields[first].first or pieces[-1][1][0] in "+-"
+            return pieces if aligned or last == len(self.fields) else [(first, "")]
         if fills_last and self.fields[last].whole and ("." in pieces[0][1] or self.fields[first].whole):
-            return pieces
+            return pieces  # a full-width integer that touches the number before it
         place, longest = max(pieces, key=lambda piece: len(piece[1]))
-        return [(place, word)] if len(word) == len(longest) + 1 > 2 else [(first, "")]
+        return [(place, word)] if len(word) == len(longest) + 1 > 2 else [(first, "")]  # one column too long
 
-    def _reading(self, name: str, cells: list[str], plausible: bool = True) -> Reading | None:
-        texts = dict(zip(self.names, cells, strict=True))
-        if "circuit" in texts and texts["circuit"].isalnum():
+    def _checked(self, cells: list[str], doubts: int, in_place: bool = False) -> Reading | None:
+        texts = dict(zip(self.names, cells, strict=False))
+        if texts.get("circuit", "").isalnum():
             texts["circuit"] = ""
-        if not all(texts[field] for field in self.required):
-            return None
-        if not all(_NUMBER.fullmatch(text) for text in texts.values() if text):
-            return None
-        values = {field: float(text.upper().replace("D", "E") or 0) for field, text in texts.items()}
-        codes = _HIGHEST_CODES.keys() & texts.keys()
-        if not all(texts[code].isdigit() and values[code] <= _HIGHEST_CODES[code] for code in codes if texts[code]):
-            return None
-        if plausible and not all(0 <= values[field] < 2 for field in self.ratios):
-            return None
-        return Reading(name, tuple(values.values()))
+        values = dict.fromkeys(self.names, 0.0)
+        for name, text in texts.items():
+            if not text:
+                continue
+            if not _NUMBER.fullmatch(text):
+                return None
+            values[name] = float(text.upper().replace("D", "E"))
+            if name in _HIGHEST_CODES and not (text.isdigit() and values[name] <= _HIGHEST_CODES[name]):
+                return None
+        plausible = in_place or all(0 <= values[name] < 2 for name in self.near_one)
+        return Reading(values, doubts) if plausible and all(texts[name] for name in self.required) else None
 
 
-class BusLayout(Layout):
+class _BusLayout(Layout):
     """A bus card starts with a number and a name, which may itself hold blanks and numbers."""
 
     noun = "bus"
-    start = BUS_NAME.last + 1
     required = ("vm",)
-    ratios = ("vm", "v_set")
+    labels = ("area", "zone")
+    near_one = ("vm", "v_set")
 
-    def _by_columns(self, card: str, shift: int, plausible: bool = True) -> Reading | None:
-        head, rest = card[: self.start + shift], card[self.start + shift :]
+    def _by_columns(self, card: str, shift: int, in_place: bool = False) -> Reading | None:
+        start = BUS_NAME.last + 1
+        head, rest = card[: start + shift], card[start + shift :]
         number = _BUS_NUMBER.match(head)
-        cells = self._cells(" " * self.start + rest) if number and " " in head[-1:] + rest[:1] else None
-        if not (number and cells):
-            return None
-        return self._numbered(number[1], self._reading(head[number.end() :], cells, plausible))
+        if number and " " in head[-1:] + rest[:1] and (reading := self._in_columns(" " * start + rest, in_place)):
+            return Reading(reading.values | {"number": float(number[1])}, reading.doubts, head[number.end() :].strip())
+        return None
 
-    def _by_order(self, words: list[str]) -> Iterator[Reading | None]:
-        """Count from the end of the card, where a serial number may stand."""
-        vm = self.names.index("vm")
+    def _by_count(self, words: list[str]) -> Iterator[Reading]:
+        """Count back from the end of the card, or from a serial number there."""
         for start in len(words) - self.count, len(words) - self.count - 1:
-            if start > 0 and _BUS_NUMBER.fullmatch(words[0]) and words[start + vm] != "0":
-                name = " ".join(words[1:start])
-                yield self._numbered(words[0], self._reading(name, words[start : start + self.count]))
-
-    def _numbered(self, number: str, reading: Reading | None) -> Reading | None:
-        return reading and Reading(reading.name.strip(), (float(number), *reading.values))
+            if start > 0 and _BUS_NUMBER.fullmatch(words[0]) and words[start + self.names.index("vm")] != "0":
+                doubtful = start + self.count == len(words) and _SERIAL_NUMBER.fullmatch(words[-1]) is not None
+                if reading := self._checked(words[start:], doubtful):
+                    yield Reading(reading.values | {"number": float(words[0])}, doubtful, " ".join(words[1:start]))
 
 
-BUS_CARD = BusLayout(BUS_FIELDS, needed=len(BUS_FIELDS))
-BRANCH_CARD = Layout(BRANCH_FIELDS, needed=list(BRANCH_FIELDS).index("shift") + 1)
+class _BranchLayout(Layout):
+    noun = "branch"
+    required = ("from_bus", "to_bus", "x")
+    labels = ("area", "zone", "type")
+    near_one = ("ratio",)
+
+    def _by_columns(self, card: str, shift: int, in_place: bool = False) -> Reading | None:
+        padded = " " * -shift + card
+        return None if padded[: max(shift, 0)].strip() else self._in_columns(padded[max(shift, 0) :], in_place)
+
+    def _by_count(self, words: list[str]) -> Iterator[Reading]:
+        """Labels may be missing if decimal points show where R, X and B start; so may what follows the shift."""
+        r, ratio = self.names.index("r"), self.names.index("ratio")
+        start = next((place for place in range(2, r) if all("." in word for word in words[place : place + 3])), r)
+        words = words if start == r else [*words[:2], *[""] * (r - 2), *words[start:]]
+        if len(words) <= ratio:
+            return
+        ends_in_serial = _SERIAL_NUMBER.fullmatch(words[-1]) is not None
+        complete = len(words) == self.count + ends_in_serial
+        enough = len(words) in (len(self.names), self.count) or not "".join(words[ratio + 1 :]).strip("0.")
+        if (complete or enough) and (reading := self._checked(words, start < r or not complete)):
+            yield reading
+
+
+BUS_CARD = _BusLayout(BUS_FIELDS, last_needed="remote_bus")
+BRANCH_CARD = _BranchLayout(BRANCH_FIELDS, last_needed="shift")

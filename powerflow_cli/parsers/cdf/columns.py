@@ -13,6 +13,7 @@ class Field(NamedTuple):
         return self.last - self.first + 1
 
 
+LAST_COLUMN = 127  # a serial number may follow
 BASE_MVA = Field(32, 37)
 CASE_NAME = Field(46, 73)
 BUS_NUMBER = Field(1, 4, whole=True)

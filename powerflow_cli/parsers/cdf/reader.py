@@ -39,17 +39,16 @@ def read(source: Source, options: ReadOptions) -> Network:
 
 
 def _table(layout: Layout, names: list[str], cards: list[Card], file: str) -> Table:
-    readings = [_reading(layout, card, file) for card in cards]
-    values = np.array([reading.values for reading in readings]).reshape(len(cards), len(names))
-    return dict(zip(names, values.T, strict=True)) | {
-        "name": np.array([reading.name for reading in readings], object),
-        "line": np.array([line for line, _ in cards], int),
-    }
+    values, bus_names = np.empty((len(cards), len(names))), np.empty(len(cards), object)
+    for row, card in enumerate(cards):
+        reading = _reading(layout, card, file)
+        values[row], bus_names[row] = [reading.values[name] for name in names], reading.name
+    return dict(zip(names, values.T, strict=True)) | {"name": bus_names, "line": np.array([line for line, _ in cards])}
 
 
 def _reading(layout: Layout, card: Card, file: str) -> Reading:
     readings = layout.readings(card[1])
-    if len({reading.values for reading in readings}) == 1:
+    if len(readings) == 1:
         return readings[0]
     cause = (
         "can be read in more than one way" if readings else "cannot be read by its columns or by counting its fields"
