@@ -14,7 +14,8 @@ def read_case(case: str | Path, **options: Any) -> Network:
     """Return the network in a file, a CSV folder, standard input ("-") or a bundled case.
 
     The options are the command line's: `input_format`, `encoding`, and for CSV tables and workbooks `bus_types`,
-    `charging`, `power_unit`, `base_mva` and `decimal`. Input that cannot be read raises an InputError.
+    `slack_bus`, `charging`, `power_unit`, `impedance_unit`, `shunt_unit`, `base_mva`, `base_kv` and `decimal`.
+    Input that cannot be read raises an InputError.
     """
     return parse(load_source(case), ReadOptions(**options))
 

@@ -8,3 +8,10 @@ MAX_TOKENS = 1_000_000  # outside tables of plain numbers or plain names
 MAX_ARRAY_CELLS = 20_000_000  # of an array that a statement creates
 MAX_COMPUTED_CELLS = 100_000_000  # of all such arrays together
 MAX_STEPS = 500_000  # operations evaluated, with loops unrolled
+MAX_MAT_ELEMENTS = 10_000_000  # of a .mat file, where a table takes five and so does each name
+
+# CSV tables and workbooks
+MAX_TABLE_COLUMNS = 16_384  # as in a spreadsheet
+MAX_TABLE_CELLS = 100_000_000  # of one table, empty ones included
+MAX_WORKBOOK_BYTES = 2**30  # after decompression
+MAX_WORKBOOK_CELLS = 30_000_000  # of all sheets together, empty ones included

@@ -11,5 +11,9 @@ class ReadOptions(NamedTuple):
     charging: str | None = None  # total or half
     power_unit: str | None = None  # mw, kw or pu
     base_mva: float | None = None
+    impedance_unit: str | None = None  # pu, percent or ohm
+    shunt_unit: str | None = None  # mvar or pu
+    base_kv: float | None = None
+    slack_bus: str | None = None  # a number or a name
     decimal: str | None = None  # point or comma
     encoding: str | None = None  # a codec's name, for legacy code pages

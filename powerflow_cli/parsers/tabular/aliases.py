@@ -1,0 +1,171 @@
+"""The names that people give their columns. To accept another, add it here.
+
+A heading matches an alias whatever its case, punctuation, word order and unit, and through the synonyms below.
+Where several columns name a bus, the earlier alias wins.
+"""
+
+ACTIVE = ("mw", "kw", "w", "gw", "pu")
+REACTIVE = ("mvar", "kvar", "var", "pu")
+APPARENT = ("mva", "kva", "mw", "kw", "pu")
+VOLTAGE = ("pu", "pct", "kv")
+ANGLE = ("deg", "rad")
+RATIO = ("pu", "pct")
+IMPEDANCE = ("pu", "pct", "ohm", "ohm/km", "ohm/mi")
+ADMITTANCE = ("pu", "pct", "mvar", "kvar", "mw", "kw", "s", "ms", "us", "s/km", "us/km", "s/mi", "us/mi")
+PLAIN = ()
+
+# field: (its units, its aliases)
+Aliases = dict[str, tuple[tuple[str, ...], str]]
+
+STATUS = "status, in service, service, on, online, enabled, closed, state, stat, connected, br status, is active"
+
+BUS_ALIASES: Aliases = {  # of the bus, generator, load, shunt and cost tables
+    "bus": (PLAIN, "bus i, bus no, bus id, gen bus, gen bus no, load bus, node no, node id, bus, node, at bus, busbar"),
+    "number": (PLAIN, "no, id, i, bus index"),
+    "name": (PLAIN, "bus name, node name, name, bus label, label, station, substation"),
+    "kind": (PLAIN, "type, kind, code, type code, ide, control, mode"),
+    "in_service": (PLAIN, STATUS),
+    "vm": (VOLTAGE, "vm, v, v mag, mag, u, um, v abs, vi, v 0, vm 0"),
+    "va": (ANGLE, "va, angle, v angle, phase, phase angle, v phase, v phase angle, angle 0, va 0, del, d"),
+    "v_set": (VOLTAGE, "vg, v set, vm set, v gen, vs, v sp, v ref, v desired, v target, v mag set, v gen set"),
+    "vm_max": (VOLTAGE, "v max, vm max"),
+    "vm_min": (VOLTAGE, "v min, vm min"),
+    "base_kv": (("kv",), "base kv, v base, v nom, vn, un, v rated, v level, baskv"),
+    "p_load": (ACTIVE, "pd, pl, p load, load, pdi, pli"),
+    "q_load": (REACTIVE, "qd, ql, q load, qdi, qli"),
+    "power_factor": (RATIO, "pf, factor, cos phi, load pf, load factor pf"),
+    "p_load_current": (ACTIVE, "p load current"),
+    "q_load_current": (REACTIVE, "q load current"),
+    "p_load_admittance": (ACTIVE, "p load admittance"),
+    "q_load_admittance": (REACTIVE, "q load admittance"),
+    "p_gen": (ACTIVE, "pg, p gen, pgi, p output, p gen output, gen output"),
+    "q_gen": (REACTIVE, "qg, q gen, qgi, q output, q gen output"),
+    "p": (ACTIVE, "p, pi, p set, p sp"),
+    "q": (REACTIVE, "q, qi, q set, q sp"),
+    "p_injection": (ACTIVE, "p inj, p net, p net inj"),
+    "q_injection": (REACTIVE, "q inj, q net, q net inj, qsh"),
+    "p_max": (ACTIVE, "p max, pg max, capacity"),
+    "p_min": (ACTIVE, "p min, pg min"),
+    "q_max": (REACTIVE, "q max, qg max"),
+    "q_min": (REACTIVE, "q min, qg min"),
+    "machine_mva": (("mva", "kva"), "m base, machine base, machine mva, base mva, s base, rating"),
+    "p_shunt": (ACTIVE, "gs, p shunt"),
+    "q_shunt": (REACTIVE, "bs, q shunt, qc, q cap, cap, q shunt cap, q switched shunt"),
+    "g_shunt": (ADMITTANCE, "g, g shunt, gsh, gl, act g shunt"),
+    "b_shunt": (ADMITTANCE, "b, b shunt, bsh, bl, shunt, shunt cap, shunt admittance, y shunt, ysh, act b shunt"),
+    "area": (PLAIN, "area no, area, load flow area"),
+    "zone": (PLAIN, "zone no, zone, loss zone"),
+    "model": (PLAIN, "model, cost model"),
+    "startup": (PLAIN, "startup, startup cost"),
+    "shutdown": (PLAIN, "shutdown, shutdown cost"),
+    "count": (PLAIN, "n cost, n"),
+    "c2": (PLAIN, "c 2, cost c 2, cost 2, quadratic, quadratic cost"),
+    "c1": (PLAIN, "c 1, cost c 1, cost 1, linear, linear cost, marginal cost"),
+    "c0": (PLAIN, "c 0, cost c 0, cost 0, constant, constant cost, fixed cost, no load cost"),
+}
+
+BRANCH_ALIASES: Aliases = {
+    "from_bus": (
+        PLAIN,
+        "from no, from id, from bus, f bus, from, fb, nl, i, bus 1, node 1, f, fr, sending, start, source, tap bus, "
+        "tap bus no, hv bus, from name",
+    ),
+    "to_bus": (
+        PLAIN,
+        "to no, to id, to bus, t bus, to, tb, bus nr, nr, j, bus 2, node 2, t, receiving, end, target, destination, "
+        "z bus, z bus no, lv bus, to name",
+    ),
+    "ends": (PLAIN, "from to, bus to bus, buses, bus code, bus code p q, p q, i j, line, branch"),
+    "r": (IMPEDANCE, "r, br r, r 1, r ij, rs"),
+    "x": (IMPEDANCE, "x, br x, x 1, x ij, xs, xl, jx"),
+    "z": (IMPEDANCE, "z, z ij, z pq, r jx"),
+    "b": (ADMITTANCE, "b, bc, b 1, b ij, b shunt, bsh, y shunt, ysh, yc, shunt admittance, b admittance, q b, jb"),
+    "b_total": (ADMITTANCE, "b total, br b, b shunt total, y total"),
+    "b_half": (ADMITTANCE, "b half, b shunt half, bc half, bsh half, y half, y shunt half, ysh half, yc half, hlc"),
+    "g": (ADMITTANCE, "g, g shunt, gsh, g total"),
+    "g_from": (ADMITTANCE, "g from, g fr, gi"),
+    "b_from": (ADMITTANCE, "b from, b fr, bi"),
+    "g_to": (ADMITTANCE, "g to, gj"),
+    "b_to": (ADMITTANCE, "b to, bj"),
+    "ratio": (
+        RATIO,
+        "ratio, tap, tap ratio, tap set, turns ratio, tr ratio, tr tap, a, tap a, xmer, xmer tap, code, code tap, "
+        "off nom ratio, off nom tap, off nom tap ratio, off nom turns ratio, tap mag",
+    ),
+    "shift": (ANGLE, "shift, angle, phase, phase shift, shift angle, phase shift angle, phase angle, tap angle"),
+    "rating": (
+        APPARENT,
+        "rating, rate a, rating a, rating 1, rate 1, rate, cont rating, normal rating, limit, limit a, "
+        "thermal limit, flow limit, capacity, s max, max rating, max mva",
+    ),
+    "rating_b": (APPARENT, "rate b, rating b, rating 2, rate 2, limit b, lte rating, emergency rating"),
+    "rating_c": (APPARENT, "rate c, rating c, rating 3, rate 3, limit c, ste rating"),
+    "in_service": (PLAIN, STATUS),
+    "angle_min": (ANGLE, "angle min"),
+    "angle_max": (ANGLE, "angle max"),
+    "length": (("km", "mi", "m", "ft"), "length, len, distance"),
+    "own_base": (("mva", "kva"), "base mva, s base"),
+}
+
+# These words, and those below of four letters or more, are also found inside a run of letters, as in "GENMW".
+SHORT_WORDS = "bus gen max min mva kva mw kw kv pu deg rad ohm"
+
+# word: the other ways to write it
+SYNONYMS = {
+    "p": "active real",
+    "q": "reactive",
+    "v": "voltage volt volts",
+    "r": "resistance",
+    "x": "reactance",
+    "z": "impedance",
+    "g": "conductance",
+    "b": "susceptance charging",
+    "gen": "generation generator generated",
+    "load": "loads demand consumption",
+    "inj": "injection injected",
+    "shunt": "shunts",
+    "cap": "capacitor",
+    "mag": "magnitude",
+    "angle": "ang theta delta",
+    "set": "setpoint setting specified spec scheduled sched",
+    "nom": "nominal",
+    "max": "maximum upper",
+    "min": "minimum lower",
+    "no": "number num",
+    "limit": "limits lim",
+    "half": "",
+    "total": "",
+    "": "power in of the point",
+}
+
+UNIT_WORDS = {
+    "mvar": "mvars",
+    "kvar": "kvars",
+    "mva": "",
+    "kva": "",
+    "mw": "",
+    "kw": "",
+    "kv": "",
+    "pu": "perunit",
+    "pct": "percent",
+    "deg": "degrees degree",
+    "rad": "radians radian",
+    "ohm": "ohms",
+    "s": "siemens mho",
+    "mi": "miles mile",
+}
+
+# Words that may be dropped from a heading that does not match with them: the first set, then both.
+FILLERS = (
+    {"bus", "node", "line", "branch", "series", "transformer", "xfmr", "value", "initial", "final", "end"},
+    {"gen", "limit", "set", "total", "no"},
+)
+
+# Headings, run together in lower case, of columns that cannot change a power flow.
+HARMLESS = (
+    r"(bus|gen|line|branch|load|unit|row|s|sl|sr|serial|transformer)?(no|id|uid|index|idx|name|label)?|unnamed\d+"
+    r"|ckt|circuit(id|no)?|.*type|.*(area|zone|owner|region)(no|name)?|side|category|year|notes?|comments?|remarks?"
+    r"|lat|latitude|lng|lon|long|longitude|(geo|coord|pos)?[xy](coord|pos)?|length.*|duration|.*outrate"
+    r"|pc[12]|qc[12](min|max)|ramp.*|apf|lam[pq]|mu(v|p|q|s|angle).*|[pq][ft]|agc|xfrmr|.*kv"
+    r"|(start|mindown|minup|nonfuel|fuel|emissions|mtt[fr]|setmaint|damping|inertia).*|for"
+)

@@ -1,0 +1,104 @@
+"""Recognising the header of a table, on one row or two, by the names in it."""
+
+import csv
+import re
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from powerflow_cli.parsers.tabular.headings import BRANCH_WORDS, BUS_WORDS, Heading, Vocabulary, unit_of
+
+SEPARATORS = ",;\t| "
+LONGEST_HEADER = 100_000
+KEYS = {"bus", "number", "name"}
+COSTS = {"count", "c2", "c1"}
+_NO_UNIT = re.compile(r"[\W_]*")
+_FIGURE = re.compile(r"[-+]?[.,]?\d[\d.,]*(?![\d.,]*/)")
+
+
+class Header(NamedTuple):
+    vocabulary: Vocabulary
+    headings: list[Heading]
+    separator: str
+    first_column: int = 0
+    shares_rows: bool = False  # with a table beside it
+    height: int = 1
+
+    @property
+    def fields(self) -> set[str]:
+        return {heading.field for heading in self.headings if heading.field}
+
+    @property
+    def is_branch(self) -> bool:
+        return self.vocabulary is BRANCH_WORDS
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    line = line[:LONGEST_HEADER].strip() if separator == " " else line[:LONGEST_HEADER]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+
+
+def count_figures(cells: list[str]) -> int:
+    return sum(bool(_FIGURE.match(cell)) for cell in cells)
+
+
+def headers_in(line: str, below: str) -> list[Header]:
+    """Return the headers that start on this line: none, one, or those of tables that stand side by side."""
+    line = re.sub(r"^(%|#(?![,;\t|]))+", "", line)
+    readings = [_headers(line, below, separator) for separator in SEPARATORS if separator in line]
+    return max(readings, key=lambda headers: sum(len(header.fields) for header in headers), default=[])
+
+
+def _headers(line: str, below: str, separator: str) -> list[Header]:
+    upper, lower = cells_of(line, separator), cells_of(below, separator)
+    if separator == " " and (len(upper) != len(lower) or not count_figures(lower) or re.search(r"[,;\t|]", line)):
+        return []  # a title has blanks too
+    if any(upper[1:]) and not count_figures(lower):
+        stacked = [_stacked(upper, lower, vocabulary) for vocabulary in (BRANCH_WORDS, BUS_WORDS)]
+        names, explained = max(stacked, key=lambda reading: reading[1])
+        if 2 * explained > sum(not _NO_UNIT.fullmatch(cell) for cell in lower) and (found := _split(names, separator)):
+            return [header._replace(height=2) for header in found]
+    return _split(upper, separator)
+
+
+def _stacked(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> tuple[list[str], int]:
+    """Join two rows of headings, as 'Load' over 'MW' and 'Mvar'; count the lower cells that this makes sense of."""
+    names, explained, group = [], 0, ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        group = top or group  # a merged cell holds its text at the left
+        if _NO_UNIT.fullmatch(bottom) and not unit_of(bottom):
+            names.append(top)
+            continue
+        choices = [f"{group} ({bottom.strip('()[]')})"] if unit_of(bottom) else [f"{group} {bottom}", bottom]
+        known = [name for name in choices if vocabulary.heading(name).field]
+        names.append((known or choices)[0])
+        explained += bool(known or unit_of(bottom))
+    return names, explained
+
+
+def _split(names: list[str], separator: str) -> list[Header]:
+    """Return a header for each run of names if both a bus and a branch table are among them, else one for all."""
+    runs = [list(run) for filled, run in groupby(range(len(names)), lambda column: bool(names[column])) if filled]
+    parts = [
+        header._replace(first_column=run[0], shares_rows=True)
+        for run in (runs if len(runs) > 1 else [])
+        if (header := _header(names[run[0] : run[-1] + 1], separator))
+    ]
+    if len({header.is_branch for header in parts}) == 2:
+        return parts
+    return [whole] if (whole := _header(names, separator)) else []
+
+
+def _header(names: list[str], separator: str) -> Header | None:
+    for vocabulary, suffices in ((BRANCH_WORDS, _names_branches), (BUS_WORDS, _names_buses)):
+        header = Header(vocabulary, [vocabulary.heading(name) for name in names], separator)
+        if suffices(header.fields) and 2 * count_figures(names) < len(header.fields):
+            return header
+    return None
+
+
+def _names_branches(fields: set[str]) -> bool:
+    return ({"from_bus", "to_bus"} <= fields or "ends" in fields) and bool(fields & {"r", "x", "z"})
+
+
+def _names_buses(fields: set[str]) -> bool:
+    return len(fields) > 1 and bool(fields & (KEYS | COSTS))

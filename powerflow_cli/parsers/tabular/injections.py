@@ -1,0 +1,124 @@
+"""What each bus draws and generates, from the bus table and any load and shunt tables."""
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Integers, Reals, sum_by
+from powerflow_cli.model.network import PQ, PV
+from powerflow_cli.parsers.tabular.headings import words_of
+from powerflow_cli.parsers.tabular.numbering import Numbering
+from powerflow_cli.parsers.tabular.power_unit import beyond_reach
+from powerflow_cli.parsers.tabular.roles import LOADS, Case
+from powerflow_cli.parsers.tabular.table import Column, Table
+from powerflow_cli.parsers.tabular.units import FRACTIONS, Units, scaled, stated_power_unit
+
+Powers = dict[str, Reals]
+
+
+def bus_powers(
+    case: Case, numbering: Numbering, kinds: Integers, base_kv: Reals, strength: Reals, units: Units
+) -> Powers:
+    """Return the load and shunt columns of `build_network`, and the bus table's `p_gen` and `q_gen`."""
+    table = case.buses
+    powers = _loads(table, units) | _shunts(table, base_kv, strength, units)
+    powers |= {name: units.power(table, name).filled(0) for name in ("p_gen", "q_gen")}
+    p, q = _net_injection(case, kinds, units)
+    for part, net in (("p", p), ("q", q)):
+        powers[f"{part}_gen"] += np.where(p > 0, net, 0)
+        powers[f"{part}_load"] -= np.where(p > 0, 0, net)
+    if case.loads:
+        rows = numbering.rows_of(case.loads, "bus")
+        _add_table(powers, case.loads, rows, _loads(case.loads, units, takes_plain=True))
+    if case.shunts:
+        rows = numbering.rows_of(case.shunts, "bus")
+        _add_table(powers, case.shunts, rows, _shunts(case.shunts, base_kv[rows], strength[rows], units))
+    return powers
+
+
+def _add_table(powers: Powers, table: Table, rows: Integers, columns: Powers) -> None:
+    for name, values in columns.items():
+        sums = sum_by(rows, values * table.in_service(), len(powers[name]))
+        if not powers[name].any():
+            powers[name] = sums
+        elif sums.any() and not np.allclose(sums, powers[name], rtol=1e-3, atol=0.01):  # else the bus table has totals
+            raise table.error(
+                f"this table and the bus table give different figures for {name}; keep them in one place."
+            )
+
+
+def _loads(table: Table, units: Units, takes_plain: bool = False) -> Powers:
+    loads = {
+        name: units.power(table, name, *([name[0]] if takes_plain and name.endswith("load") else [])).filled(0)
+        for name in sorted(LOADS - {"power_factor"})
+    }
+    if table.places("power_factor") and table.places("p_load") and not loads["q_load"].any():
+        column = scaled(table, table.column("power_factor"), FRACTIONS, "pu")
+        factor = np.where(loads["p_load"] == 0, 1, column.values)
+        table.refuse(~((factor > 0) & (factor <= 1)), lambda _: f"'{column.heading}' must be above 0 and at most 1.")
+        loads["q_load"] = loads["p_load"] * np.tan(np.arccos(factor))
+        units.notes.append(f"the reactive loads come from '{column.heading}', which was taken as lagging.")
+    return loads
+
+
+def _net_injection(case: Case, kinds: Integers, units: Units) -> tuple[Reals, Reals]:
+    table = case.buses
+    if table.places("p_injection", "q_injection") or not table.places("p", "q"):
+        p, q = units.power(table, "p_injection"), units.power(table, "q_injection")
+        if q.matters and not p.matters:
+            units.notes.append(
+                f"'{q.heading}' was taken as a fixed injection, as Saadat does; a capacitor goes under 'Bs'."
+            )
+        return p.filled(0), q.filled(0)
+    p, q = units.power(table, "p"), units.power(table, "q")
+    sign = _sign_of_plain_power(case, p, kinds)
+    meaning = "net injection" if sign > 0 else "load"
+    units.notes.append(f"'{p.heading}' and '{q.heading}' were taken as {meaning}, which the signs at the buses show.")
+    return sign * p.filled(0), sign * q.filled(0)
+
+
+def _sign_of_plain_power(case: Case, p: Column, kinds: Integers) -> int:
+    """Return 1 if a column headed just 'P' is an injection, and -1 if it is a load."""
+    at_loads, at_generators = p.filled(0)[kinds == PQ], p.filled(0)[kinds == PV]
+    if not case.buses.places("p_load") and not case.loads:
+        if case.generators or case.buses.places("p_gen"):
+            if at_loads.sum() > 0:
+                return -1
+        else:
+            for sign in (1, -1):
+                if (sign * at_loads <= 0).all() and (sign * at_generators >= 0).all() and at_loads.any():
+                    return sign
+    raise case.buses.error(
+        f"'{p.heading}' could be load, generation or net injection. Call the columns 'P load' and 'Q load', "
+        "'P gen' and 'Q gen', or 'P inj' and 'Q inj'."
+    )
+
+
+def _shunts(table: Table, base_kv: Reals, strength: Reals, units: Units) -> Powers:
+    shunts = {}
+    for name, as_power in (("g_shunt", "p_shunt"), ("b_shunt", "q_shunt")):
+        column, power = table.column(name), units.power(table, as_power)
+        if units.options.shunt_unit and not power.unit:
+            power = table.column(as_power)
+            power = power._replace(values=power.values * (units.base_mva if units.options.shunt_unit == "pu" else 1))
+        shunts[name] = power.filled(0)
+        if column.matters:
+            unit = column.unit or _shunt_unit(table, column, strength, units)
+            shunts[name] += units.admittance(table, column, unit, base_kv).filled(0) * units.base_mva
+    return shunts
+
+
+def _shunt_unit(table: Table, column: Column, strength: Reals, units: Units) -> str:
+    """Return the unit of a plain G or B, which the Common Data Format keeps in p.u. beside loads in MW."""
+    if units.options.shunt_unit:
+        return units.options.shunt_unit
+    power_unit = stated_power_unit(table) or units.unmarked_power
+    if power_unit == "pu":
+        return "pu"
+    if any(words_of(heading.text) == ["loss", "zone"] for heading in table.headings):
+        units.notes.append(
+            f"'{column.heading}' was taken as per unit, as in the Common Data Format, whose columns these are."
+        )
+        return "pu"
+    if power_unit == "mw" and beyond_reach(2 * column.values, strength):
+        units.notes.append(f"'{column.heading}' was taken as MW or MVAr at 1 p.u., since it is too large for per unit.")
+        return "mvar"
+    raise table.error(f"the shunts under '{column.heading}' could be MVAr or per unit. Give --shunt-unit mvar or pu.")

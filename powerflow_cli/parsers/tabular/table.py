@@ -1,0 +1,175 @@
+"""One table, whose columns are asked for by field. It remembers which were read, so that the rest can be named."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from powerflow_cli.errors import InputError
+from powerflow_cli.model.arrays import Flags, Reals, Texts
+from powerflow_cli.model.build import Rows
+from powerflow_cli.parsers.tabular.figures import BLANKS, parse_figure
+from powerflow_cli.parsers.tabular.headings import Heading, is_harmless
+from powerflow_cli.parsers.tabular.layout import Block
+from powerflow_cli.spreadsheet import plain_text
+
+ON = {"true", "t", "yes", "y", "on", "closed", "in", "in service", "online", "connected", "active", "enabled"}
+OFF = {
+    "false",
+    "f",
+    "no",
+    "n",
+    "off",
+    "open",
+    "out",
+    "out of service",
+    "offline",
+    "disconnected",
+    "inactive",
+    "disabled",
+}
+
+
+class Column(NamedTuple):
+    values: Reals  # NaN where a cell is blank
+    unit: str | None
+    heading: str
+
+    @property
+    def matters(self) -> bool:
+        """Tell whether any value depends on the unit."""
+        return bool((np.isfinite(self.values) & (self.values != 0)).any())
+
+    def filled(self, default: float | Reals) -> Reals:
+        return np.where(np.isnan(self.values), default, self.values)
+
+
+class Table:
+    def __init__(self, block: Block, frame: pd.DataFrame, mark: str | None) -> None:
+        self.path, self.label, self.header, self.header_line = block.path, block.label, block.header, block.header_line
+        self.size, self.place = len(frame), f"{block.path}:{block.header_line}"
+        self.headings = block.header.headings + [Heading("")] * (frame.shape[1] - len(block.header.headings))
+        self.lines = np.array(block.lines, int)[frame.index.to_numpy(int)]
+        self._cells = [frame[column].to_numpy() for column in frame]
+        self._mark = mark
+        self._read: set[int] = set()
+        self._parsed: dict[int, Column] = {}
+
+    @property
+    def fields(self) -> set[str]:
+        return {heading.field for heading in self.headings if heading.field}
+
+    def error(self, message: str) -> InputError:
+        return InputError(message, self.path, self.header_line)
+
+    def refuse(self, faulty: Flags, cause: Callable[[int], str]) -> None:
+        Rows("", {}, self.path, self.lines).refuse(faulty, cause)
+
+    def rows(self, noun: str, columns: dict[str, Any]) -> Rows:
+        return Rows(noun, columns, self.path, self.lines)
+
+    def places(self, *fields: str) -> list[int]:
+        """Return the positions of the columns that hold these fields and are not empty, the best named first."""
+        found = [(fields.index(h.field), h.rank, place) for place, h in enumerate(self.headings) if h.field in fields]
+        return [place for *_, place in sorted(found) if not pd.isna(self._cells[place]).all()]
+
+    def column(self, field: str) -> Column:
+        """Return a field's figures, all blank if the table lacks it. Of several, take that in the usual unit."""
+        columns = [self.figures(place) for place in self.places(field)]
+        if not columns:
+            return Column(np.full(self.size, np.nan), None, field)
+        units = [*self.header.vocabulary.units[field][:1], None]
+        best, *others = sorted(columns, key=lambda column: column.unit not in units)
+        for other in others:
+            if (other.unit in units or other.unit == best.unit) and not np.array_equal(best.values, other.values, True):
+                raise self.error(
+                    f"the columns '{best.heading}' and '{other.heading}' mean the same but differ; remove one."
+                )
+        return best
+
+    def figures(self, place: int) -> Column:
+        cells, heading = self._take(place), self.headings[place]
+        if cells.dtype.kind in "iuf":
+            return Column(cells.astype(float), heading.unit, heading.text)
+        if place not in self._parsed:
+            self._parsed[place] = self.parsed(self.texts(place), heading)
+        return self._parsed[place]
+
+    def parsed(self, texts: Texts, heading: Heading) -> Column:
+        """Return the figures in cells of text, which may carry their unit."""
+        codes, spellings = pd.factorize(texts)
+        values, units = np.empty(len(spellings)), set()
+        for code, text in enumerate(spellings):
+            try:
+                values[code], unit = parse_figure(text, self._mark or (None if "," in text else "."))
+            except ValueError as fault:
+                line = int(self.lines[(codes == code).argmax()])
+                raise InputError(f"'{text[:40]}' under '{heading.text}' {fault}.", self.path, line) from None
+            if abs(values[code]) > 0:
+                units |= {unit or heading.unit, heading.unit or unit}
+        if len(units) > 1:
+            raise self.error(
+                f"the cells under '{heading.text}' differ in their unit; use one, and put it in the heading."
+            )
+        return Column(values[codes], units.pop() if units else heading.unit, heading.text)
+
+    def texts(self, place: int) -> Texts:
+        cells = self._take(place)
+        return np.array([_text(cell) for cell in cells.tolist()], object)
+
+    def labels(self, place: int) -> Reals | Texts:
+        """Return figures if every cell holds one or is empty, else texts."""
+        try:
+            column = self.figures(place)
+        except InputError:
+            return self.texts(place)
+        return self.texts(place) if column.unit else column.values
+
+    def in_service(self) -> Flags:
+        service = np.ones(self.size, bool)
+        for place in self.places("in_service"):
+            cells = self.labels(place)
+            if cells.dtype == object:
+                words = [" ".join(text.lower().replace("-", " ").split()) for text in cells]
+                spelled = ["1" if word in ON else "0" if word in OFF else word for word in words]
+                cells = self.parsed(np.array(spelled, object), self.headings[place]).values
+            service &= ~(cells <= 0)
+        return service
+
+    def pass_over(self, *fields: str) -> None:
+        """Mark columns that need no reading."""
+        self._read.update(self.places(*fields))
+
+    def disregard(self, *fields: str) -> None:
+        """Treat these fields' columns as unknown ones."""
+        self.headings = [Heading(heading.text) if heading.field in fields else heading for heading in self.headings]
+
+    def unread(self) -> list[str]:
+        """Return the headings of the columns that nothing has read and that may matter."""
+        return [
+            f"'{heading.text}'" if heading.text else f"{place + self.header.first_column + 1} (no heading)"
+            for place, heading in enumerate(self.headings)
+            if place not in self._read and not is_harmless(heading) and self._may_matter(place)
+        ]
+
+    def _may_matter(self, place: int) -> bool:
+        cells = self._cells[place]
+        if cells.dtype.kind in "iuf":
+            counts_rows = not self.headings[place].text and (place == 0 or bool((np.diff(cells) == 1).all()))
+            return bool((abs(cells) > 0).any()) and not counts_rows
+        spellings = {_text(cell).lower() for cell in set(cells.tolist())} - BLANKS
+        figures = sum(text.lstrip("+-.j")[:1].isdigit() or text[0] == "=" for text in spellings)
+        return 2 * figures > len(spellings) or bool(spellings & OFF and spellings <= ON | OFF)
+
+    def _take(self, place: int) -> np.ndarray:
+        self._read.add(place)
+        return self._cells[place]
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return "" if cell != cell else f"{cell:.16g}"
+    return plain_text(str(cell).strip())
