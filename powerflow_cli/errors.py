@@ -1,6 +1,7 @@
 """The failures that a user is told about, each with its exit code, and the words for telling."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
+from itertools import islice
 
 
 class PowerFlowError(Exception):
@@ -25,9 +26,9 @@ class InputError(PowerFlowError):
         super().__init__(f"{place}: {message}" if place else message)
 
 
-def listed(items: Sequence[object], most: int = 5) -> str:
+def listed(items: Collection[object], most: int = 5) -> str:
     """Return '1, 2 and 3', or '1, 2 and 7 more' when there are more than `most`."""
-    words = [str(item) for item in items[:most]]
+    words = [str(item) for item in islice(items, most)]
     if len(items) > most:
         words.append(f"{len(items) - most} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
@@ -38,7 +39,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {_inflected(noun, count)}"
 
 
-def named(noun: str, items: Sequence[object], most: int = 5) -> str:
+def named(noun: str, items: Collection[object], most: int = 5) -> str:
     """Return 'bus 4' or 'buses 4, 5 and 9'."""
     return f"{_inflected(noun, len(items))} {listed(items, most)}"
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Array, Complexes, Flags, Integers, Reals
-from powerflow_cli.model.network import KIND_NAMES, Branches, Buses, Costs, Generators, Network
+from powerflow_cli.model.network import KIND_NAMES, PV, SLACK, Branches, Buses, Costs, Generators, Network
 
 MAX_ROWS = 10_000_000
 MAX_BUS_NUMBER = 2**53  # the last of the whole numbers that a double holds without gaps
@@ -93,6 +93,7 @@ def build_network(
     bus_table = _buses(buses, base_mva)
     index = _BusIndex(buses, bus_table.number)
     tables = bus_table, _branches(branches, base_mva, index), _generators(generators, base_mva, index)
+    _check_set_points(generators, tables[2], bus_table)
     return Network(name, float(base_mva), *tables, costs, source=buses.file, warnings=tuple(warnings))
 
 
@@ -183,4 +184,15 @@ def _generators(rows: Rows, base_mva: float, index: _BusIndex) -> Generators:
         v_set=rows.reals("v_set", 1),
         in_service=rows.reals("in_service", 1) > 0,
         machine_mva=rows.limits("machine_mva", base_mva),
+    )
+
+
+def _check_set_points(rows: Rows, generators: Generators, buses: Buses) -> None:
+    kind = buses.kind[generators.bus]
+    rows.refuse(
+        generators.in_service & ((kind == PV) | (kind == SLACK)) & (generators.v_set <= 0),
+        lambda row: (
+            f"generator {row + 1} is to hold bus {buses.number[generators.bus[row]]} at "
+            f"{generators.v_set[row]:g} p.u.; give it a set point near 1, or make the bus PQ."
+        ),
     )

@@ -60,6 +60,10 @@ class Buses(Columns):
     def load_at(self, vm: Reals) -> Complexes:
         return self.load + vm * (self.load_current + vm * self.load_admittance)
 
+    def labels(self) -> list[str]:
+        """Return each bus's name, or 'Bus 7' for one that has none."""
+        return [name or f"Bus {number}" for name, number in zip(self.name.tolist(), self.number.tolist(), strict=True)]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Branches(Columns):

@@ -1,0 +1,16 @@
+"""The compiled loops and their SciPy twin, behind one small interface."""
+
+from powerflow_cli.solvers.kernel import engine
+from powerflow_cli.solvers.kernel.factors import Factors, jacobian_entries
+from powerflow_cli.solvers.kernel.pattern import Pattern
+
+ENGINE: str = engine.NAME
+components = engine.graph.components
+multiply = engine.loops.multiply
+mismatch = engine.loops.mismatch
+corrected = engine.loops.corrected
+sweep = engine.loops.sweep
+
+__all__ = [
+    "ENGINE", "Factors", "Pattern", "components", "corrected", "jacobian_entries", "mismatch", "multiply", "sweep",
+]  # fmt: skip

@@ -1,0 +1,1 @@
+"""A Network as the methods see it: nodes, admittances, roles and equations."""

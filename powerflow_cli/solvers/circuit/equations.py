@@ -1,0 +1,94 @@
+"""The power flow equations, V conj(Y V) = S: all that a method knows of a network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Complexes, Integers, Reals
+from powerflow_cli.model.network import PQ, PV
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.circuit.grid import Grid
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equations:
+    """Arrays by node. P is an equation at PV and PQ nodes, and Q at PQ nodes."""
+
+    grid: Grid
+    kind: Integers
+    target: Complexes  # a slack's voltage, a PV node's magnitude
+    generation: Complexes
+    load: Complexes
+    varying_load: tuple[Complexes, Complexes] | None  # the parts in V and in V squared
+    share: Reals | None = None  # of its island's imbalance that a node takes; the slack takes the rest
+    scale: float = 1.0  # of all load and of the generators' P
+
+    def at(self, voltage: Complexes, factors: kernel.Factors | None = None) -> Point:
+        current = kernel.multiply(self.grid.pattern, self.grid.ybus, voltage)
+        scheduled = self.scheduled(voltage)
+        if self.share is not None:
+            scheduled = scheduled + self.shared(voltage * current.conj() - scheduled)
+        mismatch, largest, squares = kernel.mismatch(voltage, current, scheduled, self.kind)
+        return Point(self, voltage, current, scheduled, mismatch, largest, squares, factors)
+
+    def pinned(self, voltage: Complexes) -> Complexes:
+        """Return the voltages with PV magnitudes and slack voltages at their targets."""
+        voltage, pv, fixed = voltage.copy(), np.flatnonzero(self.kind == PV), np.flatnonzero(self.kind > PV)
+        voltage[pv] *= abs(self.target[pv]) / abs(voltage[pv])
+        voltage[fixed] = self.target[fixed]
+        return voltage
+
+    def scheduled(self, voltage: Complexes) -> Complexes:
+        """Return generation less load, before any imbalance is shared."""
+        if self.varying_load is None:
+            return self._constant_injection
+        (by_current, by_admittance), vm = self.varying_load, abs(voltage)
+        return self._constant_injection - self.scale * vm * (by_current + vm * by_admittance)
+
+    def load_slope(self, voltage: Complexes) -> Complexes | None:
+        """Return d load / d ln V."""
+        if self.varying_load is None:
+            return None
+        (by_current, by_admittance), vm = self.varying_load, abs(voltage)
+        return self.scale * vm * (by_current + 2 * vm * by_admittance)
+
+    def shared(self, excess: Complexes) -> Reals | float:
+        """Return each node's part of its island's total excess of P."""
+        return 0.0 if self.share is None else self.share * self.grid.island_total(excess.real)
+
+    @cached_property
+    def pq(self) -> Integers:
+        return np.flatnonzero(self.kind == PQ)
+
+    @cached_property
+    def _constant_injection(self) -> Complexes:
+        injection = self.generation - self.load
+        return injection if self.scale == 1 else injection + (self.scale - 1) * (self.generation.real - self.load)
+
+
+class Point(NamedTuple):
+    """Voltages, and how far they are from solving the equations."""
+
+    equations: Equations
+    voltage: Complexes
+    current: Complexes
+    scheduled: Complexes
+    mismatch: Complexes  # computed less scheduled power, 0 where that is no equation
+    largest: float
+    squares: float
+    factors: kernel.Factors | None  # of the polar Jacobian that led here, if one did
+
+    def surplus(self, nodes: Integers | slice = slice(None)) -> Complexes:
+        """Return what generators must give beyond the schedule: Q at PV nodes, P and Q at slacks."""
+        return self.voltage[nodes] * self.current[nodes].conj() - self.scheduled[nodes]
+
+    def surplus_change(self, voltage_change: Complexes) -> Complexes:
+        """Return the first-order change of computed less scheduled power, before any sharing."""
+        grid, slope = self.equations.grid, self.equations.load_slope(self.voltage)
+        current_change = kernel.multiply(grid.pattern, grid.ybus, voltage_change)
+        change = voltage_change * self.current.conj() + self.voltage * current_change.conj()
+        return change if slope is None else change + slope * (voltage_change / self.voltage).real

@@ -1,0 +1,41 @@
+"""Linear solves with the Jacobian. A polar step packs a node's two unknowns as d(angle) + j dV/V."""
+
+from collections.abc import Callable
+
+from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.solvers.circuit.equations import Point
+from powerflow_cli.solvers.kernel import Factors
+
+
+def factor_jacobian(point: Point, room: Factors | None = None) -> Factors:
+    """Return the factors of the polar Jacobian at the point, overwriting `room` if it is given."""
+    equations = point.equations
+    factors, slope = room or Factors(equations.grid.pattern), equations.load_slope(point.voltage)
+    return factors.factor_jacobian(equations.grid.ybus, point.voltage, slope, equations.kind)
+
+
+def voltage_change(point: Point, step: Complexes) -> Complexes:
+    """Return the dV of a polar step."""
+    return 1j * step.conj() * point.voltage
+
+
+def solve_linearised(
+    point: Point,
+    factors: Factors,
+    right_side: Complexes,
+    as_voltage_change: Callable[[Point, Complexes], Complexes] = voltage_change,
+) -> Complexes:
+    """Return the step that changes the mismatch by `right_side`.
+
+    With a shared slack the step changes the losses, and so every share. That is a term of rank one an island,
+    which the Sherman-Morrison formula adds to the plain solve.
+    """
+    equations, step = point.equations, factors.solve(right_side)
+    if equations.share is None:
+        return step
+    response = factors.solve(equations.share)
+    by_step, by_response = (
+        equations.grid.island_total(point.surplus_change(as_voltage_change(point, one)).real)
+        for one in (step, response)
+    )
+    return step + response * (by_step / (1 - by_response))

@@ -1,0 +1,135 @@
+# The elimination graph of the minimum degree ordering. Part of graph.pyx.
+
+cimport cython
+from libc.limits cimport INT_MAX
+from libc.stdlib cimport calloc, free, realloc
+
+cdef enum:
+    SPARE = 2  # room for fill in each first list, which saves most of them a move
+
+cdef struct Node:
+    int start, length, capacity  # its neighbours in the pool; eliminated ones linger until the next scan
+    int degree
+    int previous, next  # in the ring of the nodes of that degree
+
+
+@cython.final
+cdef class EliminationGraph:
+    """A graph from which the node of least degree is taken, again and again, leaving its neighbours all joined."""
+
+    cdef Node* nodes  # followed by one head a degree, for the rings
+    cdef int* seen_by  # the last node whose scan met this one, or INT_MAX once it is eliminated
+    cdef int* pool
+    cdef int size, lowest
+    cdef Py_ssize_t used, allocated
+
+    def __cinit__(self, int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
+        cdef Py_ssize_t edge
+        cdef int node
+        self.size = size
+        self.nodes, self.seen_by = <Node*> calloc(2 * size, sizeof(Node)), <int*> calloc(size, sizeof(int))
+        if not self.nodes or not self.seen_by:
+            raise MemoryError
+        for edge in range(len(tails)):
+            self.nodes[tails[edge]].capacity += 1
+            self.nodes[heads[edge]].capacity += 1
+        for node in range(size):
+            self.move(node, self.nodes[node].capacity + SPARE)
+            self.seen_by[node] = -1
+            self.nodes[size + node].previous = self.nodes[size + node].next = size + node
+        for edge in range(len(tails)):
+            if tails[edge] != heads[edge]:
+                self.join(tails[edge], heads[edge])
+        for node in range(size):
+            self.drop_parallel_edges(node)
+            self.enter_ring(node)
+
+    def __dealloc__(self):
+        free(self.nodes)
+        free(self.seen_by)
+        free(self.pool)
+
+    cdef int eliminate_next(self) except -1:
+        """Eliminate a node of least degree and return it. Its list is left as its neighbours at this moment."""
+        while self.nodes[self.size + self.lowest].next >= self.size:
+            self.lowest += 1
+        cdef int node = self.nodes[self.size + self.lowest].next
+        self.leave_ring(node)
+        self.scan(node)
+        self.seen_by[node] = INT_MAX
+        cdef int a, b, neighbour, first = self.nodes[node].start, last = first + self.nodes[node].length - 1
+        for a in range(first, last):  # the last list is never scanned, so let it be the longest
+            if self.nodes[self.pool[a]].length > self.nodes[self.pool[last]].length:
+                self.pool[a], self.pool[last] = self.pool[last], self.pool[a]
+        for a in range(first, last + 1):
+            neighbour = self.pool[a]
+            if a < last:
+                self.scan(neighbour)
+            for b in range(a + 1, last + 1):
+                if self.seen_by[self.pool[b]] != neighbour:
+                    self.join(neighbour, self.pool[b])
+            self.leave_ring(neighbour)
+            self.nodes[neighbour].degree -= 1
+            self.enter_ring(neighbour)
+        return node
+
+    cdef inline void scan(self, int node) noexcept:
+        """Mark the node's neighbours as seen by it, and drop the eliminated ones from its list."""
+        cdef int* neighbours = self.pool + self.nodes[node].start
+        cdef int k, other, mark, kept = 0
+        for k in range(self.nodes[node].length):
+            other = neighbours[k]
+            mark = self.seen_by[other]
+            self.seen_by[other] = max(node, INT_MAX * (mark == INT_MAX))
+            neighbours[kept] = other
+            kept += mark != INT_MAX
+        self.nodes[node].length = kept
+
+    cdef inline void drop_parallel_edges(self, int node) noexcept:
+        cdef int* neighbours = self.pool + self.nodes[node].start
+        cdef int k, other, kept = 0
+        for k in range(self.nodes[node].length):
+            other = neighbours[kept] = neighbours[k]
+            kept += self.seen_by[other] != node
+            self.seen_by[other] = node
+        self.nodes[node].length = self.nodes[node].degree = kept
+
+    cdef inline int join(self, int a, int b) except -1:
+        self.append(a, b)
+        self.append(b, a)
+        return 0
+
+    cdef inline int append(self, int node, int neighbour) except -1:
+        cdef Node* own = &self.nodes[node]
+        if own.length == own.capacity:
+            self.move(node, 2 * own.capacity)
+        self.pool[own.start + own.length] = neighbour
+        own.length += 1
+        own.degree += 1
+        return 0
+
+    cdef int move(self, int node, int capacity) except -1:
+        """Give the node's list new room at the end of the pool."""
+        cdef int* grown
+        cdef int k
+        if self.used + capacity > self.allocated:
+            self.allocated = 2 * (self.used + capacity) + 16 * self.size
+            grown = <int*> realloc(self.pool, self.allocated * sizeof(int)) if self.allocated < INT_MAX else NULL
+            if not grown:
+                raise MemoryError
+            self.pool = grown
+        for k in range(self.nodes[node].length):
+            self.pool[self.used + k] = self.pool[self.nodes[node].start + k]
+        self.nodes[node].start, self.nodes[node].capacity = self.used, capacity
+        self.used += capacity
+        return 0
+
+    cdef inline void enter_ring(self, int node) noexcept:
+        cdef int head = self.size + self.nodes[node].degree, tail = self.nodes[head].previous
+        self.nodes[node].previous, self.nodes[node].next = tail, head
+        self.nodes[tail].next = self.nodes[head].previous = node
+        self.lowest = min(self.lowest, self.nodes[node].degree)
+
+    cdef inline void leave_ring(self, int node) noexcept:
+        self.nodes[self.nodes[node].previous].next = self.nodes[node].next
+        self.nodes[self.nodes[node].next].previous = self.nodes[node].previous

@@ -1,0 +1,105 @@
+"""Algorithms on the bus graph: connected components, and the elimination order with its fill."""
+
+import numpy as np
+
+cdef extern from *:
+    """
+    #ifdef __x86_64__
+    #define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    #else
+    #define HAS_AVX2 0
+    #endif
+    """
+    bint HAS_AVX2
+
+has_avx2 = HAS_AVX2
+
+
+def components(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
+    """Label the connected components 0, 1, ... in the order of their first nodes."""
+    cdef Py_ssize_t[::1] parent = np.arange(size)
+    cdef Py_ssize_t edge, node, a, b, count = 0
+    for edge in range(len(tails)):
+        a, b = root(&parent[0], tails[edge]), root(&parent[0], heads[edge])
+        parent[max(a, b)] = min(a, b)
+    for node in range(size):  # a parent comes before its children, so it already holds the label
+        if parent[node] == node:
+            parent[node] = count
+            count += 1
+        else:
+            parent[node] = parent[parent[node]]
+    return parent.base
+
+
+cdef inline Py_ssize_t root(Py_ssize_t* parent, Py_ssize_t node) noexcept:
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+def rows(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
+    """Lay out a matrix by rows: the diagonal entry first, then one entry for each edge that touches the node.
+
+    Returns the rows' starts, the entries' columns, and each edge's (tail, head) and (head, tail) entry.
+    """
+    cdef Py_ssize_t node, edge, edges = len(tails)
+    cdef int[::1] starts = np.ones(size + 1, np.intc), columns = np.empty(size + 2 * edges, np.intc)
+    cdef Py_ssize_t[::1] forward = np.empty(edges, np.intp), backward = np.empty(edges, np.intp)
+    for edge in range(edges):
+        starts[tails[edge]] += 1
+        starts[heads[edge]] += 1
+    for node in range(1, size):
+        starts[node] += starts[node - 1]
+    starts[size] = len(columns)
+    for edge in range(edges):  # each row fills from its end
+        starts[tails[edge]] -= 1
+        forward[edge] = starts[tails[edge]]
+        starts[heads[edge]] -= 1
+        backward[edge] = starts[heads[edge]]
+        columns[forward[edge]], columns[backward[edge]] = heads[edge], tails[edge]
+    for node in range(size):
+        starts[node] -= 1
+        columns[starts[node]] = node
+    return starts.base, columns.base, forward.base, backward.base
+
+
+def minimum_degree(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
+    """Return each node's place in the elimination order, and the pattern of the factors in that order.
+
+    The neighbours that a node has when it is eliminated are its row of U, so the pattern comes free.
+    """
+    cdef EliminationGraph graph = EliminationGraph(size, tails, heads)
+    cdef Py_ssize_t[::1] place = np.empty(size, np.intp)
+    cdef int[::1] order = np.empty(size, np.intc), starts = np.zeros(size + 1, np.intc)
+    cdef int step, k
+    cdef Node* node
+    for step in range(size):
+        order[step] = graph.eliminate_next()
+        place[order[step]] = step
+        starts[step + 1] = starts[step] + graph.nodes[order[step]].length
+    cdef int[::1] columns = np.empty(starts[size], np.intc)
+    for step in range(size):
+        node = &graph.nodes[order[step]]
+        for k in range(node.length):
+            columns[starts[step] + k] = place[graph.pool[node.start + k]]
+    return place.base, (starts.base, columns.base, *by_columns(starts, columns))
+
+
+cdef tuple by_columns(const int[::1] starts, const int[::1] columns):
+    """Index U's pattern by columns, which is L's by rows: the starts, and each entry's row and position in U."""
+    cdef int row, entry, size = len(starts) - 1
+    cdef int[::1] ends = np.zeros(size + 1, np.intc)
+    cdef int[::1] rows = np.empty(len(columns), np.intc), entries = np.empty(len(columns), np.intc)
+    for entry in range(len(columns)):
+        ends[columns[entry]] += 1
+    for row in range(size):
+        ends[row + 1] += ends[row]
+    for row in reversed(range(size)):
+        for entry in range(starts[row], starts[row + 1]):
+            ends[columns[entry]] -= 1
+            rows[ends[columns[entry]]], entries[ends[columns[entry]]] = row, entry
+    return ends.base, rows.base, entries.base
+
+
+include "elimination.pxi"

@@ -1,0 +1,40 @@
+"""From an AC method's name to its steps and its default iteration limit. A method is imported when it is chosen."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.circuit.equations import Point
+from powerflow_cli.solvers.options import Options
+
+Method = Callable[[Point], Iterator[Point]]
+
+QUADRATIC_LIMIT, LINEAR_LIMIT = 30, 200
+SWEEP_BUDGET = 200_000_000  # Ybus entries visited, so that Gauss-Seidel gives up on a big case in seconds
+
+
+def choose_method(circuit: Circuit, options: Options) -> tuple[Method, int]:
+    match options.method:
+        case "newton":
+            from powerflow_cli.solvers.methods.newton import controlled_newton, newton
+
+            return controlled_newton if options.rescues else newton, QUADRATIC_LIMIT
+        case "newton-cartesian":
+            from powerflow_cli.solvers.methods.newton_cartesian import newton_cartesian
+
+            return newton_cartesian, QUADRATIC_LIMIT
+        case "decoupled":
+            from powerflow_cli.solvers.methods.decoupled import decoupled
+
+            return decoupled, LINEAR_LIMIT
+        case "gauss-seidel":
+            from powerflow_cli.solvers.methods.gauss_seidel import gauss_seidel
+
+            limit = max(100, min(SWEEP_BUDGET // len(circuit.grid.ybus), 30_000))
+            return partial(gauss_seidel, acceleration=options.acceleration), limit
+        case _:
+            from powerflow_cli.solvers.methods.dc import require_reactance
+            from powerflow_cli.solvers.methods.fast_decoupled import FastDecoupled
+
+            require_reactance(circuit, options.method)
+            return FastDecoupled(circuit.grid, "bx" if options.method.endswith("bx") else "xb"), LINEAR_LIMIT

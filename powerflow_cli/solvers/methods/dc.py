@@ -1,0 +1,84 @@
+"""The DC approximation: every voltage is 1 p.u., nothing is lost, and a branch carries (angle - shift) / (x ratio)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from powerflow_cli.errors import InputError, counted
+from powerflow_cli.model.arrays import Flags, Reals
+from powerflow_cli.model.network import PV, SLACK
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
+from powerflow_cli.solvers.circuit.circuit import Circuit
+
+
+class DcPoint(NamedTuple):
+    angle: Reals  # of each node
+    flow: Reals  # of each branch, at its from end
+    surplus: Reals  # what each node gives beyond its schedule and its share
+    shared: Reals  # each node's share of the imbalance
+    largest: float
+
+
+class DcModel:
+    """B angle = P on a circuit's nodes, factored once."""
+
+    def __init__(self, circuit: Circuit, reactance: Reals | None = None) -> None:
+        self.circuit, self.grid = circuit, circuit.grid
+        if reactance is None:
+            require_reactance(circuit, "the DC approximation")
+            reactance = self.grid.branches.x
+        carries = carrying(circuit)
+        self.susceptance = b = carries / np.where(carries, reactance * self.grid.branches.ratio, 1)
+        self.matrix = assemble(self.grid.pattern, TwoPort(b, -b, -b, b)).real
+        self.is_free = circuit.roles.kind <= PV
+        angles_only = circuit.roles.kind.clip(min=PV)
+        self.factors = kernel.Factors(self.grid.pattern).factor(self.matrix, np.zeros_like(self.matrix), angles_only)
+
+    def response(self, injection: Reals) -> Reals:
+        """Return the change of the angles when the nodes inject this much more and the slacks take it up."""
+        return self.factors.solve(injection).real
+
+    def flow_change(self, angle_change: Reals) -> Reals:
+        return self.susceptance * (angle_change[self.grid.pattern.tails] - angle_change[self.grid.pattern.heads])
+
+    def outflow(self, flow: Reals) -> Reals:
+        """Return what these branch flows take from each node."""
+        pattern = self.grid.pattern
+        return np.bincount(pattern.tails, flow, pattern.size) - np.bincount(pattern.heads, flow, pattern.size)
+
+    def schedule(self) -> Reals:
+        """Return generation less load at 1 p.u., with shunt conductance as load."""
+        return self.circuit.equations.scheduled(np.ones(self.grid.size)).real - self.grid.shunt.real
+
+    def solve(self, injection: Reals, share: Reals | None = None) -> DcPoint:
+        """Solve for these injections, of whose imbalance the nodes take `share` and the slacks the rest."""
+        shared = np.zeros(self.grid.size) if share is None else -share * self.grid.island_total(injection)
+        angle, slacks = self.circuit.reference_angle.copy(), np.flatnonzero(self.circuit.roles.bus_kind == SLACK)[::-1]
+        angle[self.grid.node_of_bus[slacks]] = self.circuit.network.buses.va[slacks]
+        point = self._at(angle, injection, shared)
+        for _ in range(2):  # the second pass takes out the rounding of the first
+            point = self._at(point.angle - self.response(point.surplus), injection, shared)
+        return point
+
+    def _at(self, angle: Reals, injection: Reals, shared: Reals) -> DcPoint:
+        flow = self.flow_change(angle) - self.susceptance * self.grid.branches.shift
+        surplus = self.outflow(flow) - injection - shared
+        return DcPoint(angle, flow, surplus, shared, float(abs(surplus * self.is_free).max()))
+
+
+def carrying(circuit: Circuit) -> Flags:
+    """Flag the branches that join two live nodes."""
+    grid = circuit.grid
+    return grid.branches.in_service & ~grid.is_switch & (circuit.roles.kind[grid.pattern.tails] <= SLACK)
+
+
+def require_reactance(circuit: Circuit, user: str) -> None:
+    """Refuse a network with a purely resistive branch, on behalf of something that divides by x."""
+    if (resistive := np.flatnonzero(carrying(circuit) & (circuit.grid.branches.x == 0))).size:
+        others = f" (and {counted(resistive.size - 1, 'other branch')})" if resistive.size > 1 else ""
+        raise InputError(
+            f"{circuit.network.branch_label(resistive[0])}{others} has x = 0, and {user} divides by x. "
+            "Give it a reactance, or use --method newton.",
+            circuit.network.source,
+        )

@@ -1,0 +1,45 @@
+"""Fast decoupled load flow: B' d(angle) = -dP/V, then B'' dV = -dQ/V, with constant matrices.
+
+The XB scheme (Stott and Alsac, 1974) leaves resistance out of B', the BX scheme (van Amerongen, 1989) out of B''.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Reals
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.circuit.equations import Point
+from powerflow_cli.solvers.circuit.grid import Grid
+
+
+class FastDecoupled:
+    """The matrices of one grid, factored once for each set of PV nodes."""
+
+    def __init__(self, grid: Grid, scheme: str) -> None:
+        self.b_prime, self.b_double_prime = b_prime(grid, scheme), b_double_prime(grid, scheme)
+        self.factors = kernel.Factors(grid.pattern)
+
+    def __call__(self, point: Point) -> Iterator[Point]:
+        equations = point.equations
+        self.factors.factor(self.b_prime, 1j * self.b_double_prime, equations.kind)
+        while True:
+            vm = abs(point.voltage)
+            point = equations.at(kernel.corrected(point.voltage, self.factors.solve(point.mismatch.real / vm)))
+            point = equations.at(
+                kernel.corrected(point.voltage, self.factors.solve(1j * point.mismatch.imag / vm) / vm)
+            )
+            yield point
+
+
+def b_prime(grid: Grid, scheme: str) -> Reals:
+    """Return the entries of B': no shunts, no charging, no off-nominal ratios."""
+    r, none = grid.branches.r, np.zeros(len(grid.branches))
+    bare = grid.altered(0 * grid.shunt, r=none if scheme == "xb" else r, shunt_from=none, shunt_to=none, ratio=none + 1)
+    return -bare.ybus.imag
+
+
+def b_double_prime(grid: Grid, scheme: str) -> Reals:
+    """Return the entries of B'': no phase shifts."""
+    r, none = grid.branches.r, np.zeros(len(grid.branches))
+    return -grid.altered(grid.shunt, r=none if scheme == "bx" else r, shift=none).ybus.imag

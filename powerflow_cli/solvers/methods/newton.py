@@ -1,0 +1,43 @@
+"""Newton-Raphson in polar coordinates: J [d angle, dV/V] = -[dP, dQ]."""
+
+from collections.abc import Iterator
+
+from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.circuit.equations import Point
+from powerflow_cli.solvers.circuit.jacobian import factor_jacobian, solve_linearised
+
+LONGEST_VOLTAGE_STEP = 0.5  # as a fraction of the voltage
+SHORTEST_STEP = 0.02  # as a fraction of Newton's; below it, the mismatch is at a minimum that is no root
+ALLOWED_RISE = 100.0  # of the squared mismatch in a first step, which often overshoots on the way to the root
+
+
+def newton(point: Point) -> Iterator[Point]:
+    factors = None
+    while True:
+        factors = factor_jacobian(point, factors)
+        error = solve_linearised(point, factors, point.mismatch)
+        point = point.equations.at(kernel.corrected(point.voltage, error), factors)
+        yield point
+
+
+def controlled_newton(point: Point) -> Iterator[Point]:
+    """Newton's steps, each cut back until it lowers the mismatch. Ends where none does."""
+    factors, ceiling = None, ALLOWED_RISE * point.squares
+    while True:
+        factors = factor_jacobian(point, factors)
+        reached = _line_search(point, factors, solve_linearised(point, factors, point.mismatch), ceiling)
+        if reached is None:
+            return
+        point, ceiling = reached, reached.squares
+        yield point
+
+
+def _line_search(point: Point, factors: kernel.Factors, error: Complexes, ceiling: float) -> Point | None:
+    length = LONGEST_VOLTAGE_STEP / max(abs(error.imag).max(), LONGEST_VOLTAGE_STEP)
+    while length > SHORTEST_STEP:
+        trial = point.equations.at(kernel.corrected(point.voltage, error if length == 1 else length * error), factors)
+        if trial.squares < (1 - length / 4) * ceiling:
+            return trial
+        length /= 2
+    return None

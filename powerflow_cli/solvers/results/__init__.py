@@ -1,0 +1,1 @@
+"""From voltages to what is reported: outputs, flows, violations and the Solution that holds them."""

@@ -1,0 +1,1 @@
+"""What surrounds a method: iteration, reactive limits, starts, false roots, continuation and diagnosis."""

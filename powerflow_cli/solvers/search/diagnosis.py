@@ -1,0 +1,77 @@
+"""Finds out why there is no solution, by asking easier questions of the same network."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from powerflow_cli.errors import named
+from powerflow_cli.model.arrays import Integers
+from powerflow_cli.model.network import SLACK
+from powerflow_cli.model.suspicions import suspicions
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.results.solution import OVERLOADED, Diagnosis
+from powerflow_cli.solvers.search.ladder import Ladder
+from powerflow_cli.solvers.search.nose import Curve, Station
+
+STEP, PRECISION = 0.1, 1e-4
+
+
+def diagnose(ladder: Ladder, failure: Diagnosis) -> Diagnosis:
+    """Return what can be added to the bare report of a ladder's failure."""
+    circuit, options = ladder.circuit, ladder.options
+    best = options._replace(method="newton", start="auto", max_iter=None)
+    if options != best and (ladder := Ladder(circuit, best)).climb().is_operable:
+        return failure._replace(message=f"{failure.message}\nA solution exists.", solves_with_defaults=True)
+    found = _with_limit(circuit, best, ladder.continuation.stage, failure)
+    if options.q_limits and np.isfinite(circuit.q_limits).any() and _solves(circuit, best._replace(q_limits=False)):
+        cause = "It solves without reactive limits, so generators run out of reactive power."
+        found = found._replace(message=f"{found.message}\n{cause}", solves_without_q_limits=True)
+    if not options.distributed_slack and np.count_nonzero(circuit.generation_shares) > 1:
+        shared = Circuit(circuit.network, distributed_slack=True, like=circuit.grid)
+        if ladder.continuation.stage >= 1 or _solves(shared, best):
+            cause = f"The slack is asked for {_slack_duty(circuit):.0f} MW and the losses; it solves if all share that."
+            found = found._replace(message=f"{found.message}\n{cause}", solves_with_distributed_slack=True)
+    return found._replace(suspicious_data=tuple(suspicions(circuit.network)))
+
+
+def weakest_nodes(nose: Station, most: int) -> Integers:
+    """Return the nodes whose voltage falls fastest at the nose, or whose angle does if no voltage can."""
+    fall = -nose.tangent.imag if nose.tangent.imag.min() < -1e-9 else abs(nose.tangent.real)
+    order = np.argsort(-fall.round(9), kind="stable")[:most]
+    return order[fall[order] > 0.1 * fall.max()]
+
+
+def _with_limit(circuit: Circuit, options: Options, stage: float, failure: Diagnosis) -> Diagnosis:
+    curve = Curve(circuit, options, STEP, PRECISION)
+    foothold = curve.foothold(below=min(max(stage, 0.02), 1))
+    if foothold is None:
+        return failure._replace(message=f"{failure.message}\nNo solution was found at a lighter load either.")
+    nose = deque(curve.upper_branch(foothold), maxlen=1)[0]
+    if not curve.found_nose:
+        return failure
+    buses = tuple(circuit.bus_numbers(weakest_nodes(nose, 5)))
+    if nose.scale >= 1:
+        return failure._replace(max_scale=nose.scale, worst_buses=buses)
+    message = (
+        f"No solution: the network carries at most {_percent(nose.scale)} % of this load and generation.\n"
+        f"Voltage collapses first at {named('bus', buses[:3])}."
+    )
+    return Diagnosis(OVERLOADED, message, buses, nose.scale)
+
+
+def _percent(scale: float) -> str:
+    return f"{100 * scale:.3g}" if scale < 0.9995 else f"{np.floor(1e5 * scale) / 1e3:g}"
+
+
+def _solves(circuit: Circuit, options: Options) -> bool:
+    return Ladder(circuit, options._replace(start="estimate")).climb(last_resort=False).is_operable
+
+
+def _slack_duty(circuit: Circuit) -> float:
+    """Return the MW that load takes beyond what the other generators are scheduled to give."""
+    equations, kind = circuit.equations, circuit.roles.kind
+    injection = equations.scheduled(np.ones(len(kind))).real - equations.generation.real * (kind == SLACK)
+    return -injection[kind <= SLACK].sum() * circuit.network.base_mva

@@ -1,0 +1,75 @@
+"""Tries one start after another until the chosen method reaches the operable root."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.methods.choice import choose_method
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.search import starts
+from powerflow_cli.solvers.search.iteration import OUT_OF_ITERATIONS, Run, solver
+from powerflow_cli.solvers.search.limits import ReactiveLimits
+from powerflow_cli.solvers.search.roots import looks_inoperable, same_root
+
+if TYPE_CHECKING:
+    from powerflow_cli.solvers.search.continuation import Continuation
+
+FALSE_ROOT, UNCONFIRMED_ROOT = "false", "unconfirmed"
+COLLAPSED = "found no stable state within the reactive limits"
+
+
+class Attempt(NamedTuple):
+    start: str
+    run: Run
+    doubt: str | None = None  # about a converged run: FALSE_ROOT or UNCONFIRMED_ROOT
+
+    @property
+    def is_operable(self) -> bool:
+        return self.run.converged and not self.doubt
+
+
+class Ladder:
+    def __init__(self, circuit: Circuit, options: Options) -> None:
+        self.circuit, self.options, self.attempts = circuit, options, list[Attempt]()
+
+    def climb(self, last_resort: bool = True) -> Attempt:
+        """Return the first attempt that reaches the operable root, else one that reached any root, else the first."""
+        options, limits = self.options, ReactiveLimits(self.circuit, self.options)
+        method, limit = choose_method(self.circuit, options)
+        iterate = solver(method, options.tol, limit if options.max_iter is None else options.max_iter)
+        for name, voltage in self._starts():
+            self.attempts.append(self._judged(name, limits.solve(iterate, self.circuit.equations, voltage)))
+            if self.attempts[-1].is_operable:
+                return self.attempts[-1]
+        stopped_by_user = options.max_iter is not None and any(a.run.end == OUT_OF_ITERATIONS for a in self.attempts)
+        last_resort = last_resort and options.rescues and options.method == "newton" and not stopped_by_user
+        if last_resort and self.continuation.solution:
+            self.attempts.append(Attempt("continuation", self.continuation.solution))
+            return self.attempts[-1]
+        return next((attempt for attempt in self.attempts if attempt.run.converged), self.attempts[0])
+
+    @cached_property
+    def continuation(self) -> Continuation:
+        from powerflow_cli.solvers.search.continuation import continue_from_easy_network
+
+        return continue_from_easy_network(self.circuit, self.options)
+
+    def _starts(self) -> Iterator[tuple[str, Complexes]]:
+        circuit, start = self.circuit, self.options.start
+        if start == "case" or (start == "auto" and starts.is_good_start(circuit)):
+            yield "case", starts.case_start(circuit)
+        if self.options.rescues:
+            yield "estimate", starts.estimated_start(circuit, circuit.equations)
+        if start == "flat":
+            yield "flat", starts.flat_start(circuit)
+
+    def _judged(self, start: str, run: Run) -> Attempt:
+        if not run.converged or not looks_inoperable(run.point):
+            return Attempt(start, run)
+        if operable := self.continuation.solution:
+            return Attempt(start, run, None if same_root(run.point, operable.point) else FALSE_ROOT)
+        return Attempt(start, run._replace(end=COLLAPSED)) if run.locked.size else Attempt(start, run, UNCONFIRMED_ROOT)

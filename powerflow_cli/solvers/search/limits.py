@@ -1,0 +1,72 @@
+"""Reactive limits: the outer loop that switches PV nodes to PQ and back, around any method."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Complexes, Integers
+from powerflow_cli.model.network import PQ, PV
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.circuit.equations import Equations, Point
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.search.iteration import Round, Run, Solver
+
+Q_MARGIN, V_MARGIN = 1e-7, 1e-8  # p.u., so that rounding switches nothing
+MOST_RELEASES = 3
+
+
+class ReactiveLimits:
+    """The limits of a circuit's PV nodes, times `scale`. A side is 1 at the most Q, -1 at the least, 0 between."""
+
+    def __init__(self, circuit: Circuit, options: Options, scale: float = 1.0) -> None:
+        self.enforced, self.releases = options.q_limits, options.q_release
+        if self.enforced:
+            self.nodes = np.flatnonzero(circuit.roles.kind == PV)
+            self.low, self.high = (scale * limit[self.nodes] for limit in circuit.q_limits)
+            self.fixed_q = scale * circuit.equations.generation.imag[self.nodes]
+
+    def solve(self, solver: Solver, equations: Equations, start: Complexes, held: Integers | None = None) -> Run:
+        """Solve, limit and release together, and solve again, until nothing switches."""
+        if not self.enforced:
+            return solver(equations, start)
+        side = np.zeros(len(self.nodes), np.int8) if held is None else held[self.nodes]
+        releases, rounds = np.zeros(len(self.nodes), int), list[Round]()
+        run = solver(self._holding(equations, side), start)
+        while run.converged:
+            wanted = self._wanted_sides(run.point, side)
+            locked = (wanted == 0) & (side != 0) & (releases >= MOST_RELEASES)
+            switched = np.flatnonzero((wanted != side) & ~locked)
+            if not switched.size:
+                run = run._replace(locked=self.nodes[locked])
+                side = self._named_by_voltage(run.point, side)
+                break
+            side[switched] = wanted[switched]
+            releases[switched] += side[switched] == 0
+            rounds.append(Round(run.rounds[0].mismatches, self.nodes[switched], side[switched]))
+            run = solver(self._holding(run.point.equations, side), run.point.voltage)
+        held = np.zeros(equations.grid.size, np.int8)
+        held[self.nodes] = side
+        return run._replace(rounds=rounds + run.rounds, side=held)
+
+    def _holding(self, equations: Equations, side: Integers) -> Equations:
+        kind, generation = equations.kind.copy(), equations.generation.copy()
+        kind[self.nodes] = np.maximum(np.where(side == 0, PV, PQ), kind[self.nodes] * (kind[self.nodes] > PV))
+        generation.imag[self.nodes] = self.fixed_q + np.where(side > 0, self.high, np.where(side < 0, self.low, 0))
+        return replace(equations, kind=kind, generation=generation)
+
+    def _wanted_sides(self, point: Point, side: Integers) -> Integers:
+        q, is_pv = point.surplus(self.nodes).imag, point.equations.kind[self.nodes] == PV
+        wanted = side + (is_pv & (q > self.high + Q_MARGIN)) - (is_pv & (q < self.low - Q_MARGIN))
+        if self.releases:  # at its most Q yet above its set point, or at its least and below
+            wanted[(side * self._above_set_point(point) > V_MARGIN) & (self.low < self.high)] = 0
+        return wanted
+
+    def _named_by_voltage(self, point: Point, side: Integers) -> Integers:
+        """A node without a range stands at both limits; name the one that keeps it from its set point."""
+        by_voltage = np.where(self._above_set_point(point) > 0, -1, 1)
+        return np.where((side != 0) & (self.low == self.high), by_voltage, side)
+
+    def _above_set_point(self, point: Point) -> Complexes:
+        return abs(point.voltage[self.nodes]) - abs(point.equations.target[self.nodes])

@@ -1,0 +1,152 @@
+"""Continuation power flow: follows the solution as load and generation grow, round the nose of the PV curve.
+
+The parameter is the distance that the voltages have moved, which keeps growing where the scale turns back, be it at a
+smooth nose or at the corner that a reactive limit makes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.circuit.equations import Point
+from powerflow_cli.solvers.circuit.jacobian import factor_jacobian, solve_linearised
+from powerflow_cli.solvers.methods.newton import controlled_newton, newton
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.search.continuation import CORRECTOR_LIMIT
+from powerflow_cli.solvers.search.iteration import Run, impatient, solver
+from powerflow_cli.solvers.search.limits import ReactiveLimits
+from powerflow_cli.solvers.search.roots import looks_inoperable
+from powerflow_cli.solvers.search.starts import estimated_start
+
+ANGLE_WEIGHT = 0.1  # a radian counts as much as this change of ln V
+SCALE_WEIGHT = 0.1  # and so does a doubling of the scale
+SHORTEST_STEP = 1e-9
+MOST_STEPS = 2000
+LARGEST_SCALE = 1e6
+FOOTHOLDS = (0.97, 0.85, 0.6, 0.3, 0.1, 0.01, 1e-4)
+
+
+class Station(NamedTuple):
+    """A solution on the curve, and how its voltages (as a polar step) and its scale change with the distance."""
+
+    run: Run
+    tangent: Complexes
+    slope: float
+
+    @property
+    def scale(self) -> float:
+        return self.run.point.equations.scale
+
+
+class Curve:
+    def __init__(self, circuit: Circuit, options: Options, step: float, precision: float) -> None:
+        self.circuit, self.tol, self.limits = circuit, options.tol, ReactiveLimits(circuit, options)
+        self.longest_step, self.precision = step, precision
+        self.found_nose = False
+
+    def foothold(self, below: float) -> Run | None:
+        """Return an operable solution at some scale under this one."""
+        iterate = solver(controlled_newton, self.tol, CORRECTOR_LIMIT)
+        for fraction in FOOTHOLDS:
+            equations = replace(self.circuit.equations, scale=fraction * below)
+            run = self.limits.solve(iterate, equations, estimated_start(self.circuit, equations))
+            if run.converged and not looks_inoperable(run.point):
+                return run
+        return None
+
+    def upper_branch(self, start: Run) -> Iterator[Station]:
+        """Yield stations of rising scale. If `found_nose` is then set, the last is within `precision` of the nose."""
+        here, step, closing_in = _station(start), self.longest_step, False
+        yield here
+        for _ in range(MOST_STEPS):
+            if here.scale > LARGEST_SCALE:
+                return
+            ahead = self._advance(here, step)
+            if ahead and ahead.slope > 0 and ahead.scale > here.scale:
+                step = step / 2 if closing_in else min(2 * step, self.longest_step)
+                here, closing_in = ahead, closing_in and ahead.slope * step > self.precision * ahead.scale / 4
+                yield here
+            elif here.slope * step > self.precision * here.scale and step > SHORTEST_STEP:
+                step, closing_in = step / 2, ahead is not None
+            elif beyond := self.solution_at(here.scale * (1 + 10 * self.precision), here):
+                here, step, closing_in = _station(beyond), self.longest_step, False  # a kink, and not the nose
+                yield here
+            else:
+                self.found_nose = True
+                return
+
+    def lower_branch(self, nose: Station) -> Iterator[Station]:
+        """Yield stations of falling scale, as far as they can be followed."""
+        here, step = nose, self.longest_step
+        while step > self.longest_step / 64 and abs(here.run.point.voltage).min() > 0.1:
+            ahead = self._advance(here, step)
+            if ahead and 0 < ahead.scale < here.scale * (1 - 1e-9):
+                here, step = ahead, min(2 * step, self.longest_step)
+                yield here
+                if here.scale < 0.1 * nose.scale:
+                    return
+            else:
+                step /= 2
+
+    def solution_at(self, scale: float, near: Station) -> Run | None:
+        """Return the operable solution at exactly this scale, if Newton's method finds it from the station."""
+        point, corrector = near.run.point, solver(impatient(newton), self.tol, CORRECTOR_LIMIT)
+        run = self.limits.solve(corrector, replace(point.equations, scale=scale), point.voltage, near.run.side)
+        return run if run.converged and not looks_inoperable(run.point) else None
+
+    def _advance(self, here: Station, step: float) -> Station | None:
+        """Predict along the tangent, and correct at right angles to it."""
+        point, normal = here.run.point, _normal(here.tangent)
+        corrector = solver(impatient(lambda start: _across(start, normal)), self.tol, CORRECTOR_LIMIT)
+        equations = replace(point.equations, scale=here.scale + step * here.slope)
+        run = self.limits.solve(
+            corrector, equations, kernel.corrected(point.voltage, -step * here.tangent), here.run.side
+        )
+        try:
+            return _station(run, normal) if run.converged else None
+        except np.linalg.LinAlgError:
+            return None
+
+
+def growth(point: Point) -> Complexes:
+    """Return d mismatch / d scale."""
+    equations = point.equations
+    added = replace(equations, scale=0).scheduled(point.voltage) - replace(equations, scale=1).scheduled(point.voltage)
+    return added - equations.shared(added)
+
+
+def _across(point: Point, normal: Complexes) -> Iterator[Point]:
+    """Newton's method with the scale as one more unknown, and no movement along `normal` as one more equation."""
+    factors = None
+    while True:
+        factors = factor_jacobian(point, factors)
+        error, by_scale = (solve_linearised(point, factors, side) for side in (point.mismatch, growth(point)))
+        change = -_dot(normal, error) / _dot(normal, by_scale)
+        equations = replace(point.equations, scale=float(point.equations.scale + change))
+        point = equations.at(kernel.corrected(point.voltage, error + change * by_scale), factors)
+        yield point
+
+
+def _station(run: Run, onward: Complexes | None = None) -> Station:
+    """Find the tangent that points `onward`, or else to a larger scale."""
+    point = run.point
+    tangent = -solve_linearised(point, point.factors or factor_jacobian(point), growth(point))
+    scale_speed = SCALE_WEIGHT / max(point.equations.scale, 1e-9)
+    length = max(abs(tangent.imag).max(), ANGLE_WEIGHT * abs(tangent.real).max(), scale_speed)
+    slope = (-1 if onward is not None and _dot(onward, tangent) < 0 else 1) / length
+    return Station(run._replace(point=point._replace(factors=None)), slope * tangent, float(slope))
+
+
+def _normal(tangent: Complexes) -> Complexes:
+    return ANGLE_WEIGHT**2 * tangent.real + 1j * tangent.imag
+
+
+def _dot(one: Complexes, other: Complexes) -> np.floating:
+    return (one.view(float) * other.view(float)).sum()

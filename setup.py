@@ -1,0 +1,39 @@
+"""Builds the kernel. Where that fails, the install goes on and SciPy does the kernel's work."""
+
+import platform
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+KERNEL = Path("powerflow_cli/solvers/kernel")
+MODULES = {"graph": [], "loops": [], "lu": []}
+if platform.machine().lower() in ("x86_64", "amd64"):
+    MODULES["lu_avx2"] = ["-mavx2", "-mfma"]  # loaded only where the processor has both
+
+extensions = cythonize(
+    [
+        Extension(
+            ".".join([*KERNEL.parts, name]),
+            [str(KERNEL / f"{name}.pyx")],
+            include_dirs=[str(KERNEL)],
+            depends=[str(KERNEL / "block.h")],
+            define_macros=[("CYTHON_CCOMPLEX", "0")],  # plain arithmetic, without C99's checks for infinities
+            extra_compile_args=["-O3", "-g0", "-Wno-psabi", *flags],
+        )
+        for name, flags in MODULES.items()
+    ],
+    build_dir="build",
+    compiler_directives={"boundscheck": False, "wraparound": False, "initializedcheck": False, "cdivision": True},
+)
+for extension in extensions:
+    extension.optional = True
+
+setup(
+    ext_modules=extensions,
+    packages=[*find_packages(include=["powerflow_cli*"]), "powerflow_cli.cases"],
+    package_dir={"powerflow_cli.cases": "cases"},
+    package_data={"powerflow_cli": ["py.typed"], "powerflow_cli.cases": ["*.m", "*.md", "*/*.csv"]},
+    include_package_data=False,
+    options={"build_ext": {"parallel": True}},
+)
