@@ -1,3 +1,32 @@
-"""A power flow engine: `read_case` gives a Network, `solve` gives its Solution."""
+"""A power flow engine: `read_case` gives a Network, `solve` gives its Solution, and the studies build on both.
+
+Each name is imported on first use, so that the command line loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "errors",
+    "NoSolutionError": "errors",
+    "PowerFlowError": "errors",
+    "Network": "model.network",
+    "Solution": "solvers.results.solution",
+    "read_case": "parsers",
+    "what_if": "model.edits",
+    "solve": "solvers.solve",
+    "cases": "studies.cases",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

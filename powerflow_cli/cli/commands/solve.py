@@ -1,0 +1,56 @@
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.output import NO_SOLUTION, VIOLATION, Output
+from powerflow_cli.errors import InputError
+from powerflow_cli.model.network import Network
+from powerflow_cli.reporters.solution import SolutionReport
+from powerflow_cli.solvers.solve import solve
+
+
+@click.command("solve")
+@options.solver_options()
+@options.output_options
+@options.units_option
+@click.option("--summary", is_flag=True, help="Totals and violations alone.")
+@click.option("--trace", is_flag=True, help="The mismatch and the bus switches of each iteration.")
+@click.option(
+    "--table", type=options.Choice(["buses", "branches", "generators"]), help="The one table for CSV.  [default: buses]"
+)
+@options.plot_option
+@options.fail_on_violation_option
+@options.case_argument
+def command(
+    network: Network,
+    solver: options.Keywords,
+    output: Output,
+    units: str,
+    summary: bool,
+    trace: bool,
+    table: str | None,
+    plot: Path | None,
+    fail_on_violation: bool,
+) -> int:
+    """Solve a case's power flow.
+
+    CASE is a file, a folder of CSV tables, - for standard input, or a name from `pf cases`.
+
+    \b
+    Examples:
+      pf solve ieee14
+      pf solve cases/ieee118.m --method fast-decoupled --units mw --summary
+      pf solve ieee30 --outage 2-4 --scale-load 1.1 -o result.json
+      pf solve ieee14 --format csv --table branches
+    """
+    if table and (summary or output.form != "csv"):
+        raise InputError("--table picks the table of CSV output; give it with --format csv and without --summary.")
+    solution = solve(network, **solver)
+    output.emit(SolutionReport(solution, units, summary, trace), solution.warnings, table)
+    if not solution.converged:
+        from powerflow_cli.reporters.diagnosis import explanation
+
+        output.explain(explanation(solution))
+        return NO_SOLUTION
+    return VIOLATION if fail_on_violation and solution.violations else 0

@@ -1,0 +1,120 @@
+"""Sends a report where it was asked for, in the format asked for."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from powerflow_cli.cli.messages import tell, warn
+from powerflow_cli.errors import InputError, PowerFlowError
+from powerflow_cli.reporters.report import Block, Report
+
+FORMATS = ("text", "json", "csv", "markdown")
+BY_EXTENSION = {".json": "json", ".csv": "csv", ".md": "markdown", ".markdown": "markdown"}
+NO_SOLUTION, VIOLATION = 1, 3
+
+
+class Output:
+    def __init__(self, form: str | None, path: Path | None, timing: bool) -> None:
+        self.path = None if path == Path("-") else path
+        self.form = form or BY_EXTENSION.get(path.suffix.lower() if path else "", "text")
+        self.timing, self.started = timing, time.perf_counter()
+        if self.path:
+            refuse_overwriting_input(self.path)
+            if self.form != "csv" and os.path.isdir(self.path):  # noqa: PTH112 - never raises
+                raise InputError("is a folder; name a file, or add --format csv to fill it with tables.", str(path))
+
+    def emit(self, report: Report, warnings: Iterable[str] = (), table: str | None = None) -> None:
+        """Write the report, then the warnings, which a long table would otherwise scroll away."""
+        try:
+            if self.form == "csv":
+                self._emit_csv(report, table)
+            else:
+                render = import_module(f"powerflow_cli.reporters.formats.{self.form}").render
+                self.write(render(_Timed(report, self._seconds()) if self.timing else report))
+        finally:
+            warn(warnings)
+
+    def explain(self, failure: str) -> None:
+        """Put a failure that the report tells of on standard error too, unless both end up in one place."""
+        if self.path or self.form != "text" or not _streams_meet():
+            tell(failure)
+
+    def write(self, pieces: Iterable[str]) -> None:
+        if self.path:
+            from powerflow_cli.files import write_file
+
+            write_file(self.path, pieces)
+        else:
+            _write_standard_output(pieces)
+
+    def _emit_csv(self, report: Report, table: str | None) -> None:
+        from powerflow_cli.files import write_files
+        from powerflow_cli.reporters.formats.csv import render
+
+        seconds, tables, path = self._seconds(), report.tables(), self.path
+        if path and (os.path.isdir(path) or not (path.suffix or os.path.exists(path))):  # noqa: PTH110, PTH112
+            write_files({path / f"{name}.csv": render(columns) for name, columns in tables.items()})
+        elif tables:
+            self.write(render(tables[table or next(iter(tables))]))
+        if self.timing:
+            tell(_time_line(seconds))
+
+    def _seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+
+class _Timed(Report):
+    def __init__(self, report: Report, seconds: float) -> None:
+        self.report, self.seconds = report, seconds
+
+    def data(self) -> dict[str, Any]:
+        return self.report.data() | {"time_s": self.seconds}
+
+    def blocks(self) -> Iterator[Block]:
+        yield from self.report.blocks()
+        yield _time_line(self.seconds)
+
+
+def protect(ctx: click.Context, path: str) -> None:
+    """Record an input of the command, so that no output replaces it."""
+    ctx.meta.setdefault("inputs", []).append(path)
+
+
+def refuse_overwriting_input(path: Path) -> None:
+    for source in click.get_current_context().meta.get("inputs", ()):
+        if os.path.realpath(source) == os.path.realpath(path):
+            raise InputError("is also the input, which would be lost; choose another name.", str(path))
+
+
+def _time_line(seconds: float) -> str:
+    return f"Time: {seconds:.4f} s"
+
+
+def _write_standard_output(pieces: Iterable[str]) -> None:
+    encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+    try:
+        for piece in pieces:
+            unwritten = memoryview(piece.encode(encoding, "replace"))
+            while unwritten:  # an unbuffered stream may take only a part
+                unwritten = unwritten[sys.stdout.buffer.write(unwritten) :]
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise PowerFlowError(f"cannot write to standard output: {error.strerror}.") from None
+
+
+def _streams_meet() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,30 @@
+"""CSV at full precision, with the JSON keys as column names."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from powerflow_cli.model.table import Table
+from powerflow_cli.reporters.formats.exact import exact_rows
+from powerflow_cli.spreadsheet import spreadsheet_text
+
+NEED_QUOTES = frozenset(',;"\t\n\r')
+
+
+def render(table: Table) -> Iterator[str]:
+    yield ",".join(map(_cell, table)) + "\n"
+    for rows in exact_rows(table, _cell):
+        yield "\n".join(map(",".join, rows)) + "\n"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        text = spreadsheet_text(value)
+        return text if NEED_QUOTES.isdisjoint(text) else '"' + text.replace('"', '""') + '"'
+    if isinstance(value, list | tuple | np.ndarray):
+        return _cell(" ".join(map(str, value)))
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    return "" if value is None or not math.isfinite(value) else str(value)

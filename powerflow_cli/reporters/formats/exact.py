@@ -1,0 +1,30 @@
+"""A table's values as strings that keep every digit, for JSON and CSV."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Array
+from powerflow_cli.model.table import Table
+from powerflow_cli.reporters.report import CHUNK
+
+Spell = Callable[[Any], str]
+
+
+def exact_rows(table: Table, spell: Spell) -> Iterator[Iterator[tuple[str, ...]]]:
+    """Yield the rows a chunk at a time. `spell` writes whatever is not a finite number in an array."""
+    for start in range(0, table.size, CHUNK):
+        yield zip(*(_spelled(column[start : start + CHUNK], spell) for column in table.values()), strict=True)
+
+
+def _spelled(values: Array | Sequence[Any], spell: Spell) -> list[str]:
+    if not isinstance(values, np.ndarray) or values.ndim > 1:
+        return list(map(spell, values))
+    items = values.tolist()
+    if values.dtype.kind not in "iuf":
+        return list(map({item: spell(item) for item in set(items)}.__getitem__, items))
+    texts, missing = list(map(repr, items)), spell(None)
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        texts[row] = missing
+    return texts

@@ -1,0 +1,48 @@
+"""What a reporter provides, so that every command has every format."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from powerflow_cli.model.arrays import Array
+from powerflow_cli.model.table import Table
+
+CHUNK = 8192  # rows formatted at a time, which keeps memory flat
+
+
+class Heading(str):
+    """A section's title. A plain string is a paragraph, whose line breaks are kept."""
+
+
+class Facts(dict[str, str]):
+    """Labels with their values."""
+
+
+class Column(NamedTuple):
+    """Numbers get `decimals` places, and stand blank for None or NaN. Without `decimals` the values are text."""
+
+    title: str
+    values: Array | Sequence[Any]
+    decimals: int | None = None
+    unit: str = ""
+    trimmed: bool = False  # of trailing zeros, as PSAT prints
+
+
+Block = Heading | str | Facts | list[Column]
+
+
+class Report:
+    """A command's result in its three shapes."""
+
+    def data(self) -> dict[str, Any]:
+        """For JSON. A Table or an iterator at the top level is streamed as a list of rows."""
+        raise NotImplementedError
+
+    def tables(self) -> dict[str, Table]:
+        """For CSV, by file name. The first is the one for standard output."""
+        raise NotImplementedError
+
+    def blocks(self) -> Iterable[Block]:
+        """For text and Markdown."""
+        raise NotImplementedError
