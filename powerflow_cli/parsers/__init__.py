@@ -1,7 +1,7 @@
 """From a file's bytes to a Network, and back. Each format has a package, imported when a file needs it."""
 
 from importlib import import_module
-from pathlib import Path
+from os import PathLike
 from typing import Any
 
 from powerflow_cli.model.network import Network
@@ -10,7 +10,7 @@ from powerflow_cli.parsers.options import ReadOptions
 from powerflow_cli.parsers.source import Source, load_source
 
 
-def read_case(case: str | Path, **options: Any) -> Network:
+def read_case(case: str | PathLike[str], **options: Any) -> Network:
     """Return the network in a file, a CSV folder, standard input ("-") or a bundled case.
 
     The options are the command line's: `input_format`, `encoding`, and for CSV tables and workbooks `bus_types`,

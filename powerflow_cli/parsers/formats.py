@@ -44,13 +44,14 @@ def detect_format(source: Source) -> str | None:
 
 def choose_format(source: Source, stated: str | None) -> str:
     """Return the stated format, else the content's, else the extension's, whose reader can say what is amiss."""
+    data = source.files[0].data
     if stated and stated not in READERS:
         raise InputError(
             f"there is no input format '{stated}'.{did_you_mean(stated, READERS)} Use {', '.join(READERS)}."
         )
     if source.is_folder and stated not in (None, "csv"):
         raise InputError(f"a folder can only hold CSV tables. Name one {stated} file.", source.path)
-    if not source.is_folder and not source.files[0].data.strip():
+    if not source.is_folder and (not data or data.isspace()):
         raise InputError("the file is empty. Give a case file.", source.path)
     return stated or detect_format(source) or _format_by_suffix(source)
 

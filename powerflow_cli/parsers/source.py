@@ -1,16 +1,18 @@
 """A case as bytes in memory: found, decompressed and within the size limit. It pickles, for cluster workers."""
 
+# Importing pathlib takes longer than reading a small case, so this module keeps to os.path.
+# ruff: noqa: PTH100, PTH110, PTH112, PTH113, PTH118, PTH119, PTH120, PTH121, PTH122, PTH123, PTH202, PTH208
+
 from __future__ import annotations
 
 import io
+import os
 import sys
 from collections.abc import Iterable
 from functools import cached_property
-from pathlib import Path
 from typing import IO
 
 from powerflow_cli.errors import InputError, did_you_mean
-from powerflow_cli.parsers.bundled import bundled_cases
 from powerflow_cli.parsers.limits import MAX_FILE_BYTES
 from powerflow_cli.parsers.text import decode
 
@@ -50,38 +52,39 @@ class Source:
         return Source(self.name, self.path, recoded(self.files), recoded(self.siblings))
 
 
-def load_source(case: str | Path) -> Source:
+def load_source(case: str | os.PathLike[str]) -> Source:
     """Load a path, standard input ("-") or a bundled case. A path that exists wins over a bundled name."""
+    path = os.fspath(case)
     try:
-        return _load_standard_input() if case == "-" else _load_path(_locate(str(case)))
+        return _load_standard_input() if path == "-" else _load_path(path if os.path.exists(path) else _bundled(path))
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
-        raise InputError(
-            f"cannot be read: {cause}. Check the path and its rights.", str(error.filename or case)
-        ) from None
+        raise InputError(f"cannot be read: {cause}. Check the path and its rights.", error.filename or path) from None
 
 
-def suffix_of(path: str | Path) -> str:
+def suffix_of(path: str | os.PathLike[str]) -> str:
     """Return the extension in lower case, looking through '.gz'."""
-    return _without_gz(Path(path)).suffix.lower()
+    return _stem_and_suffix(path)[1].lower()
 
 
-def _without_gz(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+def _stem_and_suffix(path: str | os.PathLike[str]) -> tuple[str, str]:
+    stem, suffix = os.path.splitext(os.path.basename(path))
+    return os.path.splitext(stem) if suffix.lower() == ".gz" else (stem, suffix)
 
 
-def _locate(case: str) -> Path:
-    if not case or "\0" in case:
-        raise InputError("the case has no usable name. Give a path, or a name from `pf cases`.")
-    path = Path(case)
-    if path.exists():
-        return path
+def _bundled(name: str) -> str:
+    """Return a bundled case's path, or refuse with the nearest name, bundled or in the same folder."""
+    from powerflow_cli.parsers.bundled import bundled_cases
+
     bundled = bundled_cases()
-    if case.lower() in bundled:
-        return bundled[case.lower()]
-    neighbours = map(str, path.parent.iterdir()) if path.parent.is_dir() else ()
-    cure = did_you_mean(case, [*bundled, *neighbours]) or " Check the path, or see `pf cases`."
-    raise InputError(f"there is no such file or bundled case.{cure}", case)
+    if name.lower() in bundled:
+        return str(bundled[name.lower()])
+    folder, typed = os.path.split(name)
+    known = [] if folder else list(bundled)
+    if os.path.isdir(folder or "."):
+        known += _visible_in(folder)
+    cure = did_you_mean(typed, known) or " Check the path, or see `pf cases`."
+    raise InputError(f"there is no such file or bundled case.{cure}", name)
 
 
 def _load_standard_input() -> Source:
@@ -90,36 +93,42 @@ def _load_standard_input() -> Source:
     return Source("stdin", "<stdin>", (_read("<stdin>", sys.stdin.buffer, MAX_FILE_BYTES),))
 
 
-def _load_path(path: Path) -> Source:
-    if path.is_dir():
+def _load_path(path: str) -> Source:
+    if os.path.isdir(path):
         files = _load_files(_tables_in(path))
         if not files:
-            raise InputError("this folder has no .csv tables. Name one case file, or use `pf batch`.", str(path))
-        return Source(path.resolve().name, str(path), files)
+            raise InputError("this folder has no .csv tables. Name one case file, or use `pf batch`.", path)
+        return Source(os.path.basename(os.path.abspath(path)), path, files)
     files = _load_files([path])
-    return Source(_without_gz(path).stem, str(path), files, _load_siblings(path, files[0]))
+    return Source(_stem_and_suffix(path)[0], path, files, _load_siblings(files[0]))
 
 
-def _load_siblings(path: Path, file: File) -> tuple[File, ...]:
-    if suffix_of(path) not in TABLE_SUFFIXES:
+def _load_siblings(file: File) -> tuple[File, ...]:
+    if suffix_of(file.path) not in TABLE_SUFFIXES:
         return ()
     from powerflow_cli.parsers.tabular.layout import is_lone_table
 
-    return _load_files(other for other in _tables_in(path.parent) if other != path) if is_lone_table(file) else ()
+    tables = _tables_in(os.path.dirname(file.path)) if is_lone_table(file) else []
+    return _load_files(path for path in tables if not os.path.samefile(path, file.path))
 
 
-def _tables_in(folder: Path) -> list[Path]:
-    visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    return sorted(path for path in visible if suffix_of(path) in TABLE_SUFFIXES and not path.is_dir())
+def _visible_in(folder: str) -> list[str]:
+    """Pass over hidden files and Office's lock files."""
+    return sorted(name for name in os.listdir(folder or ".") if not name.startswith((".", "~$")))
 
 
-def _load_files(paths: Iterable[Path]) -> tuple[File, ...]:
+def _tables_in(folder: str) -> list[str]:
+    paths = (os.path.join(folder, name) for name in _visible_in(folder))
+    return [path for path in paths if suffix_of(path) in TABLE_SUFFIXES and os.path.isfile(path)]
+
+
+def _load_files(paths: Iterable[str]) -> tuple[File, ...]:
     files, room = [], MAX_FILE_BYTES
     for path in paths:
-        if path.stat().st_size > room:
-            raise _too_large(str(path))
-        with path.open("rb") as stream:
-            files.append(_read(str(path), stream, room))
+        if os.path.getsize(path) > room:
+            raise _too_large(path)
+        with open(path, "rb") as stream:
+            files.append(_read(path, stream, room))
         room -= len(files[-1].data)
     return tuple(files)
 

@@ -9,7 +9,16 @@ from powerflow_cli.model.arrays import Array
 from powerflow_cli.model.build import Rows, build_network
 from powerflow_cli.model.network import Costs, Network
 from powerflow_cli.parsers.matpower.columns import LAYOUTS
-from powerflow_cli.parsers.matpower.matlab.values import Struct, Value, is_cell, is_matrix, kind_of, lines_of, size_of
+from powerflow_cli.parsers.matpower.matlab.values import (
+    Opaque,
+    Struct,
+    Value,
+    is_cell,
+    is_matrix,
+    kind_of,
+    lines_of,
+    size_of,
+)
 from powerflow_cli.parsers.source import Source
 
 REQUIRED = ("baseMVA", "bus", "gen", "branch")
@@ -24,6 +33,8 @@ _DC_LINE_STATUS = 2
 
 def find_case(variables: Struct, path: str) -> tuple[str, Struct]:
     """Return the case among a script's or a .mat file's variables, and the prefix of its fields, such as 'mpc.'."""
+    if isinstance(variables.get("mpc"), Opaque):
+        raise wrong_kind("mpc", variables["mpc"], "a struct", path)
     structs = [name for name, value in variables.items() if isinstance(value, dict) and "bus" in value]
     if isinstance(variables.get("mpc"), dict) and ("mpc" in structs or not (structs or "bus" in variables)):
         return "mpc.", variables["mpc"]
@@ -36,15 +47,19 @@ def find_case(variables: Struct, path: str) -> tuple[str, Struct]:
     return "", variables
 
 
+def wrong_kind(name: str, value: Value, wanted: str, path: str) -> InputError:
+    line = value.line if isinstance(value, Opaque) else None
+    return InputError(f"{name} is {kind_of(value)} and must be {wanted}. Write the values out.", path, line)
+
+
 def network_of(source: Source, prefix: str, fields: Struct) -> Network:
     """Return the Network of a case's fields, with a warning for whatever is left out."""
     case = _Case(source.path, prefix, fields)
     case.check_complete()
-    tables = [case.rows(name) for name in ("bus", "branch", "gen")]
+    buses, branches, generators = map(case.rows, ("bus", "branch", "gen"))
     costs = case.costs()
     case.note_dc_lines()
     case.note_other_tables()
-    buses, branches, generators = tables
     return build_network(source.name, case.base_mva(), buses, branches, generators, costs, case.warnings)
 
 
@@ -75,7 +90,7 @@ class _Case:
     def matrix(self, name: str) -> Array:
         value = self.fields[name]
         if not is_matrix(value):
-            raise InputError(f"{self.prefix}{name} is {kind_of(value)} and must be numbers. Write them out.", self.path)
+            raise wrong_kind(self.prefix + name, value, "numbers", self.path)
         return value
 
     def rows(self, name: str) -> Rows:
@@ -104,13 +119,14 @@ class _Case:
                 "if it describes converters or controls, the result lacks them."
             )
 
-    def bus_names(self, count: int) -> list[str]:
+    def bus_names(self, count: int) -> list[Value]:
         names = self.fields.get("bus_name", "")
         if not size_of(names):
             return []
         cells = names.ravel("F").tolist() if is_cell(names) else [names]
-        if len(cells) == count and all(isinstance(name, str) or not size_of(name) for name in cells):
-            return [name.strip() if isinstance(name, str) else "" for name in cells]
+        texts = [name.strip() if isinstance(name, str) else None if size_of(name) else "" for name in cells]
+        if len(texts) == count and None not in texts:
+            return texts
         self.warnings.append(
             f"{self.prefix}bus_name is left out: it is not one plain name for each of the {count} buses."
         )
@@ -146,6 +162,8 @@ class _Case:
 
 def _holds_figures(value: Value) -> bool:
     """Single numbers and lists of names are settings and labels, not equipment."""
+    if isinstance(value, Opaque):
+        return value.may_be_data
     if isinstance(value, dict):
         return bool(value)
     if is_cell(value):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
-from powerflow_cli.parsers.matpower.case import REQUIRED, find_case, network_of
+from powerflow_cli.parsers.matpower.case import REQUIRED, find_case, network_of, wrong_kind
 from powerflow_cli.parsers.matpower.matlab.interpreter import run
 from powerflow_cli.parsers.matpower.matlab.program import Program
 from powerflow_cli.parsers.matpower.matlab.values import MatlabError, Struct
@@ -29,6 +29,8 @@ def evaluate(file: File) -> tuple[str, Struct]:
     outputs = program.outputs
     if outputs and isinstance(variables.get(outputs[0]), dict):
         return f"{outputs[0]}.", variables[outputs[0]]
+    if len(outputs) == 1 and outputs[0] in variables:
+        raise wrong_kind(outputs[0], variables[outputs[0]], "a case's struct", file.path)
     if len(outputs) < len(REQUIRED):
         return find_case(variables, file.path)
     names = outputs if set(REQUIRED) <= set(outputs) else _VERSION_1_OUTPUTS

@@ -12,6 +12,7 @@ from powerflow_cli.parsers.matpower.matlab.parser import Node
 from powerflow_cli.parsers.matpower.matlab.values import (
     Budget,
     MatlabError,
+    Opaque,
     Struct,
     Value,
     as_array,
@@ -56,6 +57,9 @@ class Evaluator:
         if not functions.is_known(name):
             raise MatlabError(f"'{name}' is not a number, a variable or a function that pf evaluates", cure=_CURE)
         arguments = [self.value(operand) for operand in operands]
+        if name in functions.OPAQUE_FUNCTIONS:
+            description = f"the result of '{name}', which pf does not evaluate,"
+            return [Opaque(description, node.line, may_be_data=False)] * count
         results = functions.call(name, arguments, count)
         if name not in functions.SHAPE_FUNCTIONS:
             self._charge(*arguments, *results)

@@ -13,7 +13,6 @@ from powerflow_cli.parsers.matpower.matlab.indexing import find
 from powerflow_cli.parsers.matpower.matlab.operators import elementwise, real_only
 from powerflow_cli.parsers.matpower.matlab.values import (
     MatlabError,
-    Opaque,
     Struct,
     Value,
     as_array,
@@ -29,27 +28,28 @@ from powerflow_cli.parsers.matpower.matlab.values import (
 )
 
 SHAPE_FUNCTIONS = {"size", "numel", "length", "isempty"}  # their cost does not grow with their argument
-_OPAQUE = {
-    "clock",
-    "date",
-    "datestr",
-    "datetime",
-    "int2str",
-    "mfilename",
-    "now",
-    "num2str",
-    "sprintf",
-    "strcat",
-    "tic",
-    "toc",
+OPAQUE_FUNCTIONS = {  # they change no variable, so a file may call them as long as its data does not use the result
+    *(
+        "clock",
+        "date",
+        "datestr",
+        "datetime",
+        "int2str",
+        "mfilename",
+        "now",
+        "num2str",
+        "sprintf",
+        "strcat",
+        "tic",
+        "toc",
+    ),
+    *("mpoption", "rundcopf", "rundcpf", "runopf", "runpf"),
 }
 
 
 def call(name: str, arguments: list[Value], count: int = 1) -> list[Value]:
     """Return the first `count` results of a function."""
-    if name in _OPAQUE:
-        results: list[Value] = [Opaque(name)]
-    elif name in INDEX_FUNCTIONS and not arguments:
+    if name in INDEX_FUNCTIONS and not arguments:
         results = [scalar(number) for number in INDEX_FUNCTIONS[name].values()]
     elif name == "size" and count == 2 and len(arguments) == 1:
         results = [scalar(size) for size in _shape(arguments[0])]
@@ -64,7 +64,7 @@ def call(name: str, arguments: list[Value], count: int = 1) -> list[Value]:
 
 
 def is_known(name: str) -> bool:
-    return name in _FUNCTIONS or name in _OPAQUE or name in INDEX_FUNCTIONS
+    return name in _FUNCTIONS or name in OPAQUE_FUNCTIONS or name in INDEX_FUNCTIONS
 
 
 def _shape(value: Value) -> tuple[int, ...]:

@@ -26,18 +26,21 @@ from powerflow_cli.parsers.matpower.matlab.values import (
 
 _JUMPS = ("return", "break", "continue")
 _HARMLESS = {
-    "addpath",
-    "clc",
-    "close",
-    "disp",
-    "display",
-    "format",
-    "fprintf",
-    "more",
-    "printf",
-    "tic",
-    "toc",
-    "warning",
+    *(
+        "addpath",
+        "assert",
+        "clc",
+        "disp",
+        "display",
+        "format",
+        "fprintf",
+        "more",
+        "printf",
+        "printpf",
+        "savecase",
+        "warning",
+    ),
+    *("bar", "close", "figure", "grid", "hold", "legend", "plot", "subplot", "title", "xlabel", "ylabel"),
 }
 _REACHING = {"assignin", "eval", "evalc", "evalin", "feval", "load", "run"}  # these change variables from anywhere
 

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Array
+from powerflow_cli.model.arrays import Array, Integers
 from powerflow_cli.model.build import MAX_ROWS
 from powerflow_cli.parsers.matpower.matlab.values import MatlabError, located
 
-_NAME = r"'(?:[^'\n]++|'')*+'"
+_NAME = r"(?:'[^'\n]*+')++"  # a doubled quote reads as two strings with nothing between
 
 
 def number_table(text: str, start: int, line: int) -> tuple[Array, int] | None:
@@ -55,8 +55,11 @@ def name_column(text: str, start: int) -> tuple[Array, int] | None:
     match = re.compile(rf"(?:[\s;]++|{_NAME}[ \t]*+(?=[;\n%}}])|%.*+)*+}}").match(text, start)
     if not match:
         return None
-    quoted = re.compile(rf"%.*|({_NAME})").findall(text, start, match.end())
-    names = [name[1:-1].replace("''", "'") for name in quoted if name]
+    body = text[start : match.end()]
+    if "%" in body or "''" in body:
+        names = [name[1:-1].replace("''", "'") for name in re.findall(rf"%.*|({_NAME})", body) if name]
+    else:
+        names = body.split("'")[1::2]
     return (np.array(names, object)[:, None], match.end()) if names else None
 
 
@@ -88,9 +91,12 @@ class _RowLines(Sequence[int]):
         self.text, self.span, self.first = text, slice(start, end), first
 
     @cached_property
-    def _numbers(self) -> list[int]:
+    def _numbers(self) -> Integers:
         lines = enumerate(_without_comments(self.text[self.span]).replace(",", " ").split("\n"), self.first)
-        return [number for number, line in lines for row in line.split(";") if row.strip()]
+        return np.array([number for number, line in lines for row in line.split(";") if row.strip()])
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Integers:
+        return self._numbers
 
     def __getitem__(self, row: Any) -> Any:
         return self._numbers[row]

@@ -61,7 +61,7 @@ def operate(symbol: str, *operands: Value) -> Array:
         return _ELEMENTWISE["." + symbol](left, right)
     if symbol != "*" or left.shape[1] != right.shape[0]:
         raise MatlabError(f"'{symbol}' is not evaluated between {_sizes(left, right)}", cure=f"Was '.{symbol}' meant?")
-    check_size(*left.shape, right.shape[1])
+    check_size(len(left), max(len(right), 1), right.shape[1])
     return left @ right
 
 

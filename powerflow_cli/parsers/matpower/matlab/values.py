@@ -30,10 +30,10 @@ class MatlabError(Exception):
 
 
 class Opaque:
-    """The result of a harmless function that is not evaluated, such as today's date. It may be stored, not used."""
+    """What pf does not evaluate, such as today's date. It may be stored, but not used."""
 
-    def __init__(self, function: str) -> None:
-        self.function = function
+    def __init__(self, description: str, line: int | None = None, may_be_data: bool = True) -> None:
+        self.description, self.line, self.may_be_data = description, line, may_be_data
 
 
 class Located(np.ndarray[Any, np.dtype[Any]]):
@@ -112,7 +112,7 @@ def is_matrix(value: Value) -> bool:
 
 def kind_of(value: Value) -> str:
     if isinstance(value, Opaque):
-        return f"the result of '{value.function}', which pf does not evaluate,"
+        return value.description
     if isinstance(value, np.ndarray):
         return "a cell array" if is_cell(value) else "a matrix"
     return "text" if isinstance(value, str) else "a struct"

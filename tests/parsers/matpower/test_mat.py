@@ -1,0 +1,104 @@
+"""SciPy writes the files, as a second opinion on the format."""
+
+import io
+import struct
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import sparse
+from scipy.io import savemat
+
+from powerflow_cli.errors import InputError
+from powerflow_cli.parsers.matpower import matfile
+from powerflow_cli.parsers.matpower.reader import evaluate
+
+from support.matpower_files import CASE, read, source_of
+from support.networks import assert_same_network
+
+FIELDS = evaluate(source_of(CASE).files[0])[1]
+NAMES = ["Åre", "B", ""]
+
+
+def saved(variables, **options):
+    stream = io.BytesIO()
+    savemat(stream, variables, **options)
+    return stream.getvalue()
+
+
+VARIABLES = {
+    "a struct": {"mpc": FIELDS},
+    "another name": {"grid": FIELDS, "note": "text"},
+    "loose variables": FIELDS,
+    "a struct beside loose variables": {"mpc": FIELDS, "baseMVA": 1},
+    "an integer base": {"mpc": FIELDS | {"baseMVA": np.uint8(100)}},
+    "a sparse table": {"mpc": FIELDS | {"gen": sparse.csc_array(FIELDS["gen"])}},
+    "stored results": {"mpc": FIELDS | {"order": {"V": np.array([1j]), "Y": sparse.eye_array(200).tocsc()}}},
+}
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+@pytest.mark.parametrize("kind", VARIABLES)
+def test_a_mat_file_reads_like_the_m_file(kind, compressed):
+    network = read(saved(VARIABLES[kind], do_compression=compressed), "small.dat")
+    assert_same_network(network, read(CASE))
+    assert network.warnings == ()
+
+
+@pytest.mark.parametrize("names", [np.array(NAMES, object), np.array(["Åre", "B  ", "   "])], ids=["cells", "block"])
+def test_names(names):
+    assert read(saved({"mpc": FIELDS | {"bus_name": names}})).buses.name.tolist() == NAMES
+
+
+def test_big_endian_files():
+    def element(code, content):
+        return struct.pack(">II", code, len(content)) + content + bytes(-len(content) % 8)
+
+    parts = [(6, struct.pack(">II", 6, 0)), (5, struct.pack(">II", 1, 2)), (1, b"x"), (9, struct.pack(">dd", 1.5, 2))]
+    data = bytes(124) + b"\x01\x00MI" + element(14, b"".join(element(*part) for part in parts))
+    assert matfile.variables_of(data)["x"].tolist() == [[1.5, 2]]
+
+
+def test_other_equipment_is_named():
+    units = np.array([(1, 2.0), (2, 3.0)], [("bus", int), ("p", float)])
+    (warning,) = read(saved({"mpc": FIELDS | {"storage": units, "z": np.array([1j, 2j])}})).warnings
+    assert "mpc.storage and mpc.z" in warning
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (saved({"signal": np.ones(9)}), "no MATPOWER case"),
+        (saved({"a": FIELDS, "b": FIELDS}), "several cases"),
+        (saved({"mpc": FIELDS | {"bus": FIELDS["bus"] * 1j}}), "complex"),
+        (saved({"mpc": FIELDS})[:-9], "cut short"),
+        (saved({"mpc": FIELDS}, do_compression=True)[:-9], "cut short"),
+        (saved({"bus": FIELDS["bus"]}, format="4"), "-v7"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM", "version 7.3"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(data, cause):
+    with pytest.raises(InputError, match=cause):
+        read(data, "small.mat")
+
+
+@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_MAT_ELEMENTS", "MAX_NESTING"])
+def test_limits(limit, monkeypatch):
+    monkeypatch.setattr(matfile, limit, 0)
+    with pytest.raises(InputError, match="limit"):
+        read(saved({"mpc": FIELDS}, do_compression=True))
+
+
+WHOLE = saved({"mpc": FIELDS | {"bus_name": np.array(NAMES, object), "gen": sparse.csc_array(FIELDS["gen"])}})
+
+
+@settings(max_examples=300)
+@given(st.dictionaries(st.integers(128, len(WHOLE) - 1), st.integers(0, 255), max_size=4))
+def test_damage_is_read_or_refused_but_never_a_crash(damage):
+    data = bytes(damage.get(place, byte) for place, byte in enumerate(WHOLE))
+    try:
+        assert len(read(data).buses) == 3
+    except InputError as error:
+        assert str(error).startswith("small.m: ")
