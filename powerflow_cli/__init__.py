@@ -17,6 +17,8 @@ _HOMES = {
     "read_case": "parsers",
     "what_if": "model.edits",
     "solve": "solvers.solve",
+    "margin": "studies.margin",
+    "contingency": "studies.contingency.study",
     "cases": "studies.cases",
 }
 __all__ = list(_HOMES)

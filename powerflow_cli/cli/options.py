@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from powerflow_cli.cli.output import FORMATS, Output, protect
+from powerflow_cli.cli.output import FORMATS, Output, protect, reporting_unsolved
 from powerflow_cli.errors import did_you_mean, listed
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers import read_case
@@ -139,13 +139,20 @@ def solver_options(method: bool = True, diagnosis: bool = True) -> Decorator:
 
 reader_options = bundle("reader", dict, *_READER)
 case_argument = bundle("network", _read_and_change, click.argument("case", type=CaseName()), *_WHAT_IF, *_READER)
-output_options = bundle(
+_output = bundle(
     "output",
     Output,
     option("--format", "form", type=Choice(FORMATS), help="By default text, or what -o's extension says."),
     option("-o", "--output", "path", type=file_path, help="Write there: a file, or a folder for all CSV tables."),
     option("--timing", is_flag=True, help="Add how long it took."),
 )
+
+
+def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give the command `output`."""
+    return _output(reporting_unsolved(command))
+
+
 units_option = option(
     "--units", type=Choice(["pu", "mw"]), default="pu", help="For text: p.u. and radians, or MW, MVAr and degrees."
 )

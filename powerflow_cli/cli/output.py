@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ import click
 from powerflow_cli.cli.messages import tell, warn
 from powerflow_cli.errors import InputError, PowerFlowError
 from powerflow_cli.reporters.report import Block, Report
+from powerflow_cli.reporters.solution import SolutionReport
+from powerflow_cli.solvers.results.solution import Unsolved
 
 FORMATS = ("text", "json", "csv", "markdown")
 BY_EXTENSION = {".json": "json", ".csv": "csv", ".md": "markdown", ".markdown": "markdown"}
@@ -42,10 +45,14 @@ class Output:
         finally:
             warn(warnings)
 
-    def explain(self, failure: str) -> None:
-        """Put a failure that the report tells of on standard error too, unless both end up in one place."""
+    def emit_failure(self, report: SolutionReport) -> int:
+        """Write an unsolved case's report, and its reason to standard error too unless both end up in one place."""
+        from powerflow_cli.reporters.diagnosis import explanation
+
+        self.emit(report, report.solution.warnings)
         if self.path or self.form != "text" or not _streams_meet():
-            tell(failure)
+            tell(explanation(report.solution))
+        return NO_SOLUTION
 
     def write(self, pieces: Iterable[str]) -> None:
         if self.path:
@@ -81,6 +88,19 @@ class _Timed(Report):
     def blocks(self) -> Iterator[Block]:
         yield from self.report.blocks()
         yield _time_line(self.seconds)
+
+
+def reporting_unsolved(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a command whose base case has no solution answer as `pf solve` does."""
+
+    @functools.wraps(command)
+    def guarded(output: Output, **values: Any) -> Any:
+        try:
+            return command(output=output, **values)
+        except Unsolved as failure:
+            return output.emit_failure(SolutionReport(failure.solution))
+
+    return guarded
 
 
 def protect(ctx: click.Context, path: str) -> None:

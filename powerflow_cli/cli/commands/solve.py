@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from powerflow_cli.cli import options
-from powerflow_cli.cli.output import NO_SOLUTION, VIOLATION, Output
+from powerflow_cli.cli.output import VIOLATION, Output
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
 from powerflow_cli.reporters.solution import SolutionReport
@@ -47,10 +47,8 @@ def command(
     if table and (summary or output.form != "csv"):
         raise InputError("--table picks the table of CSV output; give it with --format csv and without --summary.")
     solution = solve(network, **solver)
-    output.emit(SolutionReport(solution, units, summary, trace), solution.warnings, table)
+    report = SolutionReport(solution, units, summary, trace)
     if not solution.converged:
-        from powerflow_cli.reporters.diagnosis import explanation
-
-        output.explain(explanation(solution))
-        return NO_SOLUTION
+        return output.emit_failure(report)
+    output.emit(report, solution.warnings, table)
     return VIOLATION if fail_on_violation and solution.violations else 0

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from powerflow_cli.errors import NoSolutionError
 from powerflow_cli.model.arrays import Reals
 from powerflow_cli.model.network import Network
 from powerflow_cli.model.table import Table
@@ -35,6 +36,14 @@ class Diagnosis(NamedTuple):
     suspicious_data: tuple[str, ...] = ()
 
 
+class Unsolved(NoSolutionError):
+    """A study needs a solved case. `solution` holds the diagnosis of this one."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution.diagnosis and solution.diagnosis.message)
+        self.solution = solution
+
+
 class Solution:
     """The outcome of a power flow. Arrays and tables are in file order, made on first use, and empty without one."""
 
@@ -57,6 +66,12 @@ class Solution:
     def __repr__(self) -> str:
         end = f"converged in {self.iterations} iterations" if self.converged else "no solution"
         return f"Solution({self.network.name!r}, {self.method}, {end})"
+
+    def require(self) -> Solution:
+        """Return this solution, or raise Unsolved if it is none."""
+        if not self.converged:
+            raise Unsolved(self)
+        return self
 
     @property
     def iterations(self) -> int:

@@ -40,9 +40,9 @@ def ac_state(circuit: Circuit, run: Run) -> State:
     given = voltage * point.current.conj() + grid.by_node(load) - circuit.equations.generation
     shared = (point.scheduled - point.equations.scheduled(point.voltage)).real
     outputs = _active_outputs(circuit, given.real - shared, shared) + 1j * _reactive_outputs(
-        circuit, given.imag, run.side
+        circuit, given.imag, run.sides(circuit.generator_node)
     )
-    side = (np.zeros(grid.size, np.int8) if run.side is None else run.side)[grid.node_of_bus] * (roles.bus_kind == PV)
+    side = run.sides(grid.node_of_bus) * (roles.bus_kind == PV)
     va = np.angle(voltage + 0)[grid.node_of_bus]
     shunt = vm**2 * buses.shunt.conj()
     return _state(circuit, side, vm, va, load, shunt, outputs, *branch_flows(grid, voltage))
@@ -97,7 +97,7 @@ def _active_outputs(circuit: Circuit, surplus: Reals, shared: Reals) -> Reals:
     return outputs
 
 
-def _reactive_outputs(circuit: Circuit, total: Reals, side: Integers | None) -> Reals:
+def _reactive_outputs(circuit: Circuit, total: Reals, side: Integers) -> Reals:
     """Units that regulate one node stand at the same fraction of their ranges, or share equally if there are none."""
     node, regulating, (low, high) = circuit.generator_node, circuit.roles.regulating, circuit.unit_q_limits
     finite = np.where(np.isinf(low), 0, abs(low)) + np.where(np.isinf(high), 0, abs(high))
@@ -107,8 +107,7 @@ def _reactive_outputs(circuit: Circuit, total: Reals, side: Integers | None) -> 
     weights, middle = circuit.by_node(weight)[node], (low + high) / 2
     outputs = middle + (total - circuit.by_node(middle))[node] * weight / np.where(weights > 0, weights, 1)
     outputs = np.where(circuit.by_node(regulating)[node] == 1, total[node], outputs)
-    if side is not None:
-        outputs = np.where(side[node] > 0, high, np.where(side[node] < 0, low, outputs))
+    outputs = np.where(side > 0, high, np.where(side < 0, low, outputs))
     return np.where(regulating, outputs, circuit.network.generators.q * circuit.roles.running)
 
 

@@ -7,14 +7,13 @@ from collections import deque
 import numpy as np
 
 from powerflow_cli.errors import named
-from powerflow_cli.model.arrays import Integers
 from powerflow_cli.model.network import SLACK
 from powerflow_cli.model.suspicions import suspicions
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.results.solution import OVERLOADED, Diagnosis
 from powerflow_cli.solvers.search.ladder import Ladder
-from powerflow_cli.solvers.search.nose import Curve, Station
+from powerflow_cli.solvers.search.nose import Curve
 
 STEP, PRECISION = 0.1, 1e-4
 
@@ -37,22 +36,15 @@ def diagnose(ladder: Ladder, failure: Diagnosis) -> Diagnosis:
     return found._replace(suspicious_data=tuple(suspicions(circuit.network)))
 
 
-def weakest_nodes(nose: Station, most: int) -> Integers:
-    """Return the nodes whose voltage falls fastest at the nose, or whose angle does if no voltage can."""
-    fall = -nose.tangent.imag if nose.tangent.imag.min() < -1e-9 else abs(nose.tangent.real)
-    order = np.argsort(-fall.round(9), kind="stable")[:most]
-    return order[fall[order] > 0.1 * fall.max()]
-
-
 def _with_limit(circuit: Circuit, options: Options, stage: float, failure: Diagnosis) -> Diagnosis:
-    curve = Curve(circuit, options, STEP, PRECISION)
+    curve = Curve(circuit, options, STEP, STEP, PRECISION)
     foothold = curve.foothold(below=min(max(stage, 0.02), 1))
     if foothold is None:
         return failure._replace(message=f"{failure.message}\nNo solution was found at a lighter load either.")
     nose = deque(curve.upper_branch(foothold), maxlen=1)[0]
     if not curve.found_nose:
         return failure
-    buses = tuple(circuit.bus_numbers(weakest_nodes(nose, 5)))
+    buses = tuple(circuit.bus_numbers(nose.weakest_nodes(5)))
     if nose.scale >= 1:
         return failure._replace(max_scale=nose.scale, worst_buses=buses)
     message = (

@@ -43,6 +43,9 @@ class Run(NamedTuple):
     def converged(self) -> bool:
         return self.end == CONVERGED
 
+    def sides(self, nodes: Integers) -> Integers:
+        return np.zeros(len(nodes), np.int8) if self.side is None else self.side[nodes]
+
 
 Solver = Callable[[Equations, Complexes], Run]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Complexes, Integers
+from powerflow_cli.model.arrays import Complexes, Integers, Reals
 from powerflow_cli.model.network import PQ, PV
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.circuit.equations import Equations, Point
@@ -50,6 +50,16 @@ class ReactiveLimits:
         held[self.nodes] = side
         return run._replace(rounds=rounds + run.rounds, side=held)
 
+    def distances(self, run: Run, voltage_change: Complexes, q_change: Reals) -> Reals:
+        """Return how many such changes it would take to switch each of the nodes, to first order."""
+        side, voltage = run.sides(self.nodes), run.point.voltage[self.nodes]
+        q, q_change = run.point.surplus(self.nodes).imag, q_change[self.nodes]
+        to_limit = (np.where(q_change > 0, self.high, self.low) - q) / q_change
+        rise = abs(voltage) * (voltage_change[self.nodes] / voltage).real
+        returning = self.releases & (side * rise > 0) & (self.low < self.high)
+        to_release = np.where(returning, -self._above_set_point(run.point) / rise, np.inf)
+        return np.nan_to_num(np.where(side == 0, to_limit, to_release), nan=np.inf, neginf=np.inf).clip(min=0)
+
     def _holding(self, equations: Equations, side: Integers) -> Equations:
         kind, generation = equations.kind.copy(), equations.generation.copy()
         kind[self.nodes] = np.maximum(np.where(side == 0, PV, PQ), kind[self.nodes] * (kind[self.nodes] > PV))
@@ -68,5 +78,5 @@ class ReactiveLimits:
         by_voltage = np.where(self._above_set_point(point) > 0, -1, 1)
         return np.where((side != 0) & (self.low == self.high), by_voltage, side)
 
-    def _above_set_point(self, point: Point) -> Complexes:
+    def _above_set_point(self, point: Point) -> Reals:
         return abs(point.voltage[self.nodes]) - abs(point.equations.target[self.nodes])

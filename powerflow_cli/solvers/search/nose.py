@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.model.arrays import Complexes, Integers, Reals
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.circuit.equations import Point
-from powerflow_cli.solvers.circuit.jacobian import factor_jacobian, solve_linearised
+from powerflow_cli.solvers.circuit.jacobian import factor_jacobian, solve_linearised, voltage_change
 from powerflow_cli.solvers.methods.newton import controlled_newton, newton
 from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.search.continuation import CORRECTOR_LIMIT
@@ -44,11 +44,19 @@ class Station(NamedTuple):
     def scale(self) -> float:
         return self.run.point.equations.scale
 
+    def weakest_nodes(self, most: int) -> Integers:
+        """Return the nodes whose voltage falls fastest here, or whose angle moves fastest if no voltage falls."""
+        fall = -self.tangent.imag if self.tangent.imag.min() < -1e-9 else abs(self.tangent.real)
+        order = np.argsort(-fall, kind="stable")[:most]
+        return order[fall[order] >= 0.1 * fall.max()]
+
 
 class Curve:
-    def __init__(self, circuit: Circuit, options: Options, step: float, precision: float) -> None:
+    """Steps are at most `step` long, and are cut down to as little as `finest` so as to end at the next switch."""
+
+    def __init__(self, circuit: Circuit, options: Options, step: float, finest: float, precision: float) -> None:
         self.circuit, self.tol, self.limits = circuit, options.tol, ReactiveLimits(circuit, options)
-        self.longest_step, self.precision = step, precision
+        self.longest_step, self.finest_step, self.precision = step, finest, precision
         self.found_nose = False
 
     def foothold(self, below: float) -> Run | None:
@@ -68,6 +76,8 @@ class Curve:
         for _ in range(MOST_STEPS):
             if here.scale > LARGEST_SCALE:
                 return
+            if self.limits.enforced and step > self.finest_step:
+                step = min(step, self.distances_to_switch(here).min(initial=np.inf) + self.finest_step)
             ahead = self._advance(here, step)
             if ahead and ahead.slope > 0 and ahead.scale > here.scale:
                 step = step / 2 if closing_in else min(2 * step, self.longest_step)
@@ -100,6 +110,12 @@ class Curve:
         point, corrector = near.run.point, solver(impatient(newton), self.tol, CORRECTOR_LIMIT)
         run = self.limits.solve(corrector, replace(point.equations, scale=scale), point.voltage, near.run.side)
         return run if run.converged and not looks_inoperable(run.point) else None
+
+    def distances_to_switch(self, here: Station) -> Reals:
+        """Return how far along the tangent each of `limits.nodes` switches."""
+        point = here.run.point
+        change = voltage_change(point, here.tangent)
+        return self.limits.distances(here.run, change, (point.surplus_change(change) + here.slope * growth(point)).imag)
 
     def _advance(self, here: Station, step: float) -> Station | None:
         """Predict along the tangent, and correct at right angles to it."""

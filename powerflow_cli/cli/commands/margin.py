@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.output import Output
+from powerflow_cli.model.network import Network
+from powerflow_cli.reporters.margin import MarginReport
+from powerflow_cli.studies.margin import margin
+
+
+@click.command("margin")
+@options.solver_options()
+@options.output_options
+@options.plot_option
+@options.case_argument
+def command(network: Network, solver: options.Keywords, output: Output, plot: Path | None) -> None:
+    """Find how far load and generation can grow.
+
+    Every load's P and Q and every generator's P are scaled together, by continuation, up to the nose of the PV curve.
+    A case without a solution gets a largest scale below 1.
+
+    \b
+    Examples:
+      pf margin ieee14
+      pf margin ieee118 --no-q-limits --plot nose.png
+    """
+    found = margin(network, **solver)
+    output.emit(MarginReport(found), found.warnings)

@@ -1,0 +1,75 @@
+"""The report of `pf margin`."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from powerflow_cli.model.table import Table
+from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
+from powerflow_cli.studies.margin import Margin
+
+MOST_SWITCHES = 40
+SWITCHES = {"max": "reaches Qmax", "min": "reaches Qmin", "released": "returns to PV"}
+
+
+class MarginReport(Report):
+    def __init__(self, margin: Margin) -> None:
+        self.margin = margin
+
+    def data(self) -> dict[str, Any]:
+        margin = self.margin
+        return {
+            "case": margin.network.name,
+            "changes": margin.network.changes,
+            "max_scale": margin.max_scale,
+            "p_load_mw": margin.load_mw,
+            "margin_mw": margin.margin_mw,
+            "weakest_bus": margin.weakest_bus,
+            **self.tables(),
+            "warnings": margin.warnings,
+        }
+
+    def tables(self) -> dict[str, Table]:
+        return {"curve": self.margin.curve, "weakest_buses": self.margin.weakest, "limits": self.margin.limits}
+
+    def blocks(self) -> Iterator[Block]:
+        margin, network = self.margin, self.margin.network
+        yield Heading("LOADING MARGIN")
+        yield "\n".join([f"File: {network.source}", *(f"Changed: {change}" for change in network.changes)])
+        if math.isinf(margin.max_scale):
+            yield f"No limit was found: the case still solves at {margin.curve['scale'][-1]:.3g} times its load."
+        else:
+            yield from self._limit()
+        yield from self._switches()
+
+    def _limit(self) -> Iterator[Block]:
+        margin, weakest = self.margin, self.margin.weakest
+        yield Facts(
+            {
+                "Largest scale": f"{margin.max_scale:.6g}",
+                "Load now": f"{margin.load_mw:.6g} MW",
+                "Load at the nose": f"{margin.max_scale * margin.load_mw:.6g} MW",
+                "Margin": f"{margin.margin_mw:.6g} MW" + (", so the case has no solution" * (margin.max_scale < 1)),
+            }
+        )
+        yield Heading("WEAKEST BUSES")
+        yield [
+            Column("Bus", weakest["bus"], 0),
+            Column("Name", weakest["name"]),
+            Column("V at the nose", weakest["vm_pu"], 4, "p.u."),
+        ]
+
+    def _switches(self) -> Iterator[Block]:
+        limits = self.margin.limits
+        if not limits.size:
+            return
+        last = limits.take(slice(-MOST_SWITCHES, None))
+        yield Heading("REACTIVE LIMITS ON THE WAY")
+        if limits.size > last.size:
+            yield f"The last {last.size} of {limits.size}; JSON and CSV hold them all."
+        start = self.margin.curve["scale"][0]
+        events = [
+            f"is at Q{side} from the start" if scale == start and side != "released" else SWITCHES[side]
+            for side, scale in zip(last["q_limit"], last["scale"], strict=True)
+        ]
+        yield [Column("Scale", last["scale"], 3), Column("Bus", last["bus"], 0), Column("Event", events)]
