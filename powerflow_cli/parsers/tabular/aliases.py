@@ -33,7 +33,8 @@ BUS_ALIASES: Aliases = {  # of the bus, generator, load, shunt and cost tables
     "base_kv": (("kv",), "base kv, v base, v nom, vn, un, v rated, v level, baskv"),
     "p_load": (ACTIVE, "pd, pl, p load, load, pdi, pli"),
     "q_load": (REACTIVE, "qd, ql, q load, qdi, qli"),
-    "power_factor": (RATIO, "pf, factor, cos phi, load pf, load factor pf"),
+    "s_load": (("mva", "kva"), "s load, sd, load rating"),
+    "power_factor": (RATIO, "pf, factor, cos phi, load pf"),
     "p_load_current": (ACTIVE, "p load current"),
     "q_load_current": (REACTIVE, "q load current"),
     "p_load_admittance": (ACTIVE, "p load admittance"),
@@ -75,7 +76,7 @@ BRANCH_ALIASES: Aliases = {
         "to no, to id, to bus, t bus, to, tb, bus nr, nr, j, bus 2, node 2, t, receiving, end, target, destination, "
         "z bus, z bus no, lv bus, to name",
     ),
-    "ends": (PLAIN, "from to, bus to bus, buses, bus code, bus code p q, p q, i j, line, branch"),
+    "ends": (PLAIN, "from to, bus to bus, line bus to bus, buses, bus code, bus code p q, p q, i j, line, branch"),
     "r": (IMPEDANCE, "r, br r, r 1, r ij, rs"),
     "x": (IMPEDANCE, "x, br x, x 1, x ij, xs, xl, jx"),
     "z": (IMPEDANCE, "z, z ij, z pq, r jx"),
@@ -96,7 +97,7 @@ BRANCH_ALIASES: Aliases = {
     "rating": (
         APPARENT,
         "rating, rate a, rating a, rating 1, rate 1, rate, cont rating, normal rating, limit, limit a, "
-        "thermal limit, flow limit, capacity, s max, max rating, max mva",
+        "thermal limit, flow limit, capacity, s max, max rating",
     ),
     "rating_b": (APPARENT, "rate b, rating b, rating 2, rate 2, limit b, lte rating, emergency rating"),
     "rating_c": (APPARENT, "rate c, rating c, rating 3, rate 3, limit c, ste rating"),
@@ -108,7 +109,7 @@ BRANCH_ALIASES: Aliases = {
 }
 
 # These words, and those below of four letters or more, are also found inside a run of letters, as in "GENMW".
-SHORT_WORDS = "bus gen max min mva kva mw kw kv pu deg rad ohm"
+INNER_WORDS = "bus line node branch final initial gen max min mva kva mw kw kv pu deg rad ohm"
 
 # word: the other ways to write it
 SYNONYMS = {

@@ -45,34 +45,39 @@ def headers_in(line: str, below: str) -> list[Header]:
     """Return the headers that start on this line: none, one, or those of tables that stand side by side."""
     line = re.sub(r"^(%|#(?![,;\t|]))+", "", line)
     readings = [_headers(line, below, separator) for separator in SEPARATORS if separator in line]
-    return max(readings, key=lambda headers: sum(len(header.fields) for header in headers), default=[])
+    return max(readings, key=_count_fields, default=[])
+
+
+def _count_fields(headers: list[Header]) -> int:
+    return sum(len(header.fields) for header in headers)
 
 
 def _headers(line: str, below: str, separator: str) -> list[Header]:
     upper, lower = cells_of(line, separator), cells_of(below, separator)
     if separator == " " and (len(upper) != len(lower) or not count_figures(lower) or re.search(r"[,;\t|]", line)):
         return []  # a title has blanks too
-    if any(upper[1:]) and not count_figures(lower):
-        stacked = [_stacked(upper, lower, vocabulary) for vocabulary in (BRANCH_WORDS, BUS_WORDS)]
-        names, explained = max(stacked, key=lambda reading: reading[1])
-        if 2 * explained > sum(not _NO_UNIT.fullmatch(cell) for cell in lower) and (found := _split(names, separator)):
+    if any(upper[1:]) and not count_figures(upper + lower):
+        stacked = (_split(_stacked(upper, lower, words), separator) for words in (BRANCH_WORDS, BUS_WORDS))
+        if found := max(stacked, key=_count_fields):
             return [header._replace(height=2) for header in found]
     return _split(upper, separator)
 
 
-def _stacked(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> tuple[list[str], int]:
-    """Join two rows of headings, as 'Load' over 'MW' and 'Mvar'; count the lower cells that this makes sense of."""
-    names, explained, group = [], 0, ""
+def _stacked(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> list[str]:
+    """Join two rows of headings, as 'Load' over 'MW' and 'Mvar'. Return none if either row is something else."""
+    names, group = [], ""
+    upper_votes = lower_votes = 0
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         group = top or group  # a merged cell holds its text at the left
-        if _NO_UNIT.fullmatch(bottom) and not unit_of(bottom):
-            names.append(top)
-            continue
-        choices = [f"{group} ({bottom.strip('()[]')})"] if unit_of(bottom) else [f"{group} {bottom}", bottom]
-        known = [name for name in choices if vocabulary.heading(name).field]
-        names.append((known or choices)[0])
-        explained += bool(known or unit_of(bottom))
-    return names, explained
+        unit = unit_of(bottom)
+        is_blank = not unit and _NO_UNIT.fullmatch(bottom)
+        name = top if is_blank else f"{group} ({bottom.strip('()[]')})" if unit else f"{group} {bottom}"
+        is_known = vocabulary.heading(name).field is not None
+        stands_alone = not is_known and not unit and vocabulary.heading(bottom).field is not None
+        names.append(bottom if stands_alone else name)
+        upper_votes += 0 if not top else 1 if is_known or unit else -1
+        lower_votes += 0 if is_blank else 1 if is_known or unit or stands_alone else -1
+    return names if upper_votes > 0 and lower_votes > 0 else []
 
 
 def _split(names: list[str], separator: str) -> list[Header]:

@@ -17,7 +17,7 @@ _WORDS = {
     for word, others in (aliases.SYNONYMS | aliases.UNIT_WORDS).items()
     for spelling in (word, *others.split())
 }
-_INNER_WORDS = [word for word in _WORDS if len(word) > 3] + aliases.SHORT_WORDS.split()
+_INNER_WORDS = [word for word in _WORDS if len(word) > 3] + aliases.INNER_WORDS.split()
 _TOKEN = re.compile(rf"({'|'.join(sorted(_INNER_WORDS, key=len, reverse=True))}|\d+)|[\W_]+")
 _SYMBOLS = str.maketrans(
     {"%": " pct ", "°": " deg ", "ω": " ohm ", "μ": "u", "δ": " angle ", "θ": " angle ", "∠": " angle ", "#": " no "}

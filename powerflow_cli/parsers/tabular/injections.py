@@ -48,15 +48,22 @@ def _add_table(powers: Powers, table: Table, rows: Integers, columns: Powers) ->
 def _loads(table: Table, units: Units, takes_plain: bool = False) -> Powers:
     loads = {
         name: units.power(table, name, *([name[0]] if takes_plain and name.endswith("load") else [])).filled(0)
-        for name in sorted(LOADS - {"power_factor"})
+        for name in sorted(LOADS - {"s_load", "power_factor"})
     }
-    if table.places("power_factor") and table.places("p_load") and not loads["q_load"].any():
-        column = scaled(table, table.column("power_factor"), FRACTIONS, "pu")
-        factor = np.where(loads["p_load"] == 0, 1, column.values)
-        table.refuse(~((factor > 0) & (factor <= 1)), lambda _: f"'{column.heading}' must be above 0 and at most 1.")
-        loads["q_load"] = loads["p_load"] * np.tan(np.arccos(factor))
-        units.notes.append(f"the reactive loads come from '{column.heading}', which was taken as lagging.")
+    if not loads["q_load"].any() and (table.places("power_factor") or table.places("s_load")):
+        loads |= _by_power_factor(table, loads["p_load"], units)
     return loads
+
+
+def _by_power_factor(table: Table, p: Reals, units: Units) -> Powers:
+    size = p if p.any() else units.power(table, "s_load").filled(0)
+    factor = np.where(size == 0, 1, scaled(table, table.column("power_factor"), FRACTIONS, "pu").values)
+    table.refuse(
+        ~((factor > 0) & (factor <= 1)), lambda _: "this load needs a power factor above 0 and up to 1, or its Q."
+    )
+    units.notes.append("the reactive loads come from the power factors, which were taken as lagging.")
+    p = p if p.any() else size * factor
+    return {"p_load": p, "q_load": p * np.tan(np.arccos(factor))}
 
 
 def _net_injection(case: Case, kinds: Integers, units: Units) -> tuple[Reals, Reals]:
@@ -95,11 +102,11 @@ def _sign_of_plain_power(case: Case, p: Column, kinds: Integers) -> int:
 def _shunts(table: Table, base_kv: Reals, strength: Reals, units: Units) -> Powers:
     shunts = {}
     for name, as_power in (("g_shunt", "p_shunt"), ("b_shunt", "q_shunt")):
-        column, power = table.column(name), units.power(table, as_power)
+        column, power = table.column(name), table.column(as_power)
         if units.options.shunt_unit and not power.unit:
-            power = table.column(as_power)
-            power = power._replace(values=power.values * (units.base_mva if units.options.shunt_unit == "pu" else 1))
-        shunts[name] = power.filled(0)
+            shunts[name] = power.filled(0) * (units.base_mva if units.options.shunt_unit == "pu" else 1)
+        else:
+            shunts[name] = units.power(table, as_power).filled(0)
         if column.matters:
             unit = column.unit or _shunt_unit(table, column, strength, units)
             shunts[name] += units.admittance(table, column, unit, base_kv).filled(0) * units.base_mva

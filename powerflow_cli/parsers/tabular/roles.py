@@ -7,7 +7,7 @@ from powerflow_cli.errors import InputError, listed
 from powerflow_cli.parsers.tabular.header import KEYS
 from powerflow_cli.parsers.tabular.table import Table
 
-LOADS = {f"{part}_load{kind}" for part in "pq" for kind in ("", "_current", "_admittance")} | {"power_factor"}
+LOADS = {f"{part}_load{kind}" for part in "pq" for kind in ("", "_current", "_admittance")} | {"s_load", "power_factor"}
 SHUNTS = {"p_shunt", "q_shunt", "g_shunt", "b_shunt"}
 GENERATION = {"p_gen", "q_gen", "p_injection", "v_set", "p_max", "p_min", "q_max", "q_min"}
 COSTS = {"model", "startup", "shutdown", "count", "c2", "c1", "c0"}
@@ -82,7 +82,8 @@ def _choose_bus_table(roles: dict[str, list[Table]], notes: list[str]) -> None:
     for table in sorted(
         roles["bus"], key=lambda table: (bool(table.fields & LOADS), "kind" in table.fields, table.size)
     )[:-1]:
-        if table.fields & GENERATION and not table.fields & LOADS and not roles["generator"]:
+        generates = table.fields & GENERATION or table.fields & {"p", "vm", "va"} == {"p", "vm"}
+        if generates and not table.fields & LOADS and not roles["generator"]:
             roles["generator"].append(table)
         elif table.fields & (LOADS | {"kind"}):
             continue

@@ -117,8 +117,8 @@ class Table:
         return Column(values[codes], units.pop() if units else heading.unit, heading.text)
 
     def texts(self, place: int) -> Texts:
-        cells = self._take(place)
-        return np.array([_text(cell) for cell in cells.tolist()], object)
+        codes, cells = pd.factorize(self._take(place), use_na_sentinel=False)
+        return np.array([_text(cell) for cell in cells.tolist()], object)[codes]
 
     def labels(self, place: int) -> Reals | Texts:
         """Return figures if every cell holds one or is empty, else texts."""

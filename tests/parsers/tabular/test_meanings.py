@@ -1,0 +1,268 @@
+"""Types, units and generation: settled by the header, the data or an option, and never by a guess."""
+
+import numpy as np
+import pytest
+
+from powerflow_cli.errors import InputError
+from powerflow_cli.model.network import ISOLATED, PQ, PV, SLACK
+
+from support.csv_cases import (
+    BRANCHES,
+    BUSES,
+    assert_is_the_case,
+    read_files,
+    read_tables,
+    warned,
+    with_column,
+    with_header,
+)
+
+PER_UNIT = "Bus,Type,V,PG,PL,QL\n1,Swing,1.04,-,0,0\n2,Constant voltage,1.02,0.8,0.2,0.1\n3,Load,-,0,1.205,0.45\n4,Load,-,0,0.6,0.25\n"
+LOADS_ONLY = "bus,type,p_load_mw,q_load_mvar\n1,slack,0,0\n2,pv,20,10\n3,pq,120.5,45\n4,pq,60,25\n"
+GENERATORS = "bus,p_mw,v_pu\n1,0,1.04\n2,80,1.02\n"
+OHMS = "from,to,R,X,B (uS)\n1,2,2,8,400\n1,3,1,5,200\n2,4,3,12,600\n3,4,2,10,0\n"
+
+
+def typed(slack, pv, pq, table=BUSES):
+    return table.replace("slack", str(slack)).replace("pv", str(pv)).replace("pq", str(pq))
+
+
+@pytest.mark.parametrize(
+    "types",
+    [
+        (3, 2, 1),
+        (1, 2, 0),
+        (1, 2, 3),
+        (3, 2, 0),
+        ("Ref", "Generator", "Load"),
+        ("Swing bus", "P-V", "P-Q"),
+        ("SL", "PV (2)", ""),
+    ],
+)
+def test_types_that_the_data_settle(types):
+    network = read_tables(typed(*types))
+    assert_is_the_case(network)
+    assert warned(network, "types were taken as") == isinstance(types[0], int)
+
+
+@pytest.mark.parametrize("types", [(0, 1, 2), (0, 2, 1), (1, 3, 2), (7, 8, 9)])
+def test_codes_of_no_known_book_need_a_legend(types):
+    with pytest.raises(InputError, match="--bus-types"):
+        read_tables(typed(*types))
+    legend = '"Type ({} = slack, {} = PV, {} = PQ)"'.format(*types)
+    assert_is_the_case(read_tables(typed(*types).replace("type", legend)))
+
+
+def test_codes_that_fit_two_books():
+    tables = "bus,type,pg_mw,pd_mw\n1,1,0,10\n2,2,50,0\n3,3,0,90\n", "from,to,x\n1,2,0.1\n2,3,0.1\n"
+    with pytest.raises(InputError, match="--bus-types"):
+        read_tables(*tables)
+    assert read_tables(*tables, bus_types="matpower").buses.kind.tolist() == [PQ, PV, SLACK]
+    assert read_tables(*tables, bus_types="slack-first").buses.kind.tolist() == [SLACK, PV, PQ]
+    assert read_tables(tables[0].replace("0,10", "0,0"), tables[1]).buses.kind.tolist() == [SLACK, PV, PQ]
+    with pytest.raises(InputError, match=r"a\.csv:4: type 3 is none of"):
+        read_tables(*tables, bus_types="saadat")
+
+
+def test_no_type_column():
+    buses = "bus,V,Pg (MW),Pd (MW),Qd (MVAr)\n1,1.04,{},0,0\n2,1.02,80,20,10\n3,1,0,120.5,45\n4,1,0,60,25\n"
+    assert_is_the_case(read_tables(buses.format("")))
+    with pytest.raises(InputError, match="--slack-bus"):
+        read_tables(buses.format(0))
+    assert_is_the_case(read_tables(buses.format(0), slack_bus="1"))
+    with pytest.raises(InputError, match="set point or a first guess"):
+        read_tables(buses.format("").replace("3,1,", "3,0.98,"))
+
+
+def test_powers_in_mw_show_by_their_size():
+    network = read_tables(with_header(BUSES, "Bus,Type,V,Pg,Pd,Qd"))
+    assert_is_the_case(network)
+    assert warned(network, "too large for per unit")
+
+
+def test_small_powers_need_their_unit():
+    with pytest.raises(InputError, match="--power-unit"):
+        read_tables(PER_UNIT)
+    assert_is_the_case(read_tables(PER_UNIT, power_unit="pu"))
+    assert_is_the_case(read_tables("All values in per unit\n" + PER_UNIT))
+    assert_is_the_case(read_tables(PER_UNIT.replace("PL", "PL (p.u.)")))
+
+
+def test_kilowatts_with_no_unit():
+    buses = "bus,type,V,Pg,Pd,Qd\n1,slack,1.04,0,0,0\n2,pv,1.02,8e4,2e4,1e4\n3,pq,1,0,120500,45e3\n4,pq,1,0,6e4,25e3\n"
+    with pytest.raises(InputError, match=r"even as MW.*--power-unit"):
+        read_tables(buses)
+    assert_is_the_case(read_tables(buses, power_unit="kw"))
+
+
+def test_charging():
+    plain = BRANCHES.replace("b_total_pu", "B")
+    assert warned(read_tables(BUSES, plain), "--charging half")
+    assert read_tables(BUSES, plain, charging="half").branches.shunt_to[0] == 0.04j
+    assert_is_the_case(read_tables(charging="half"))
+    with pytest.raises(InputError, match="is not twice"):
+        read_tables(BUSES, with_column(BRANCHES, "B/2", 1, 1, 1, 1))
+
+
+def test_graingers_line_table():
+    rows = [(1, 2, 0.02, 0.08, 4), (1, 3, 0.01, 0.05, 2), (2, 4, 0.03, 0.12, 6), (3, 4, 0.02, 0.1, 0)]
+    lines = '"Line, bus to bus",R per unit,X per unit,G per unit,B per unit,Total charging Mvar,Y/2 per unit\n'
+    for start, end, r, x, mvar in rows:
+        series = 1 / complex(r, x)
+        lines += f"{start}-{end},{r},{x},{series.real:.4f},{series.imag:.4f},{mvar},{mvar / 200}\n"
+    assert_is_the_case(read_tables(BUSES, lines))
+
+
+def test_complex_impedances():
+    lines = (
+        "Bus code,Impedance,Y/2\n1-2,0.02+j0.08,j0.02\n1-3,0.01 + 0.05j,j0.01\n2-4,0.03+0.12i,j0.03\n3-4,0.02+j0.1,0\n"
+    )
+    assert_is_the_case(read_tables(BUSES, lines))
+    with pytest.raises(InputError, match="no complex impedance"):
+        read_tables(BUSES, lines.replace("0.02+j0.1", "0.1"))
+
+
+def test_ohms_and_percent():
+    with pytest.raises(InputError, match="--impedance-unit"):
+        read_tables(BUSES, OHMS, base_kv=100)
+    with pytest.raises(InputError, match="--base-kv"):
+        read_tables(BUSES, OHMS, impedance_unit="ohm")
+    per_km = with_column(OHMS.replace("R,X,B (uS)", "R (Ω/km),X (Ω/km),B (µS/km)"), "Length (m)", *[1000] * 4)
+    for network in (
+        read_tables(BUSES, OHMS, impedance_unit="ohm", base_kv=100),
+        read_tables(BUSES, OHMS, impedance_unit="percent", base_kv=100),
+        read_tables("Base kV,100\n" + BUSES, OHMS.replace("X", "X [ohm]")),
+        read_tables(with_column(BUSES, "kV", *[100] * 4), per_km),
+    ):
+        assert_is_the_case(network, ["buses.base_kv"])
+
+
+def test_a_branch_on_its_own_base():
+    branches = read_tables(BUSES, with_column(BRANCHES, "Base MVA", 50, "", "", "")).branches
+    assert (branches.x[:2].tolist(), branches.shunt_to[0]) == ([0.16, 0.05], 0.01j)
+
+
+def test_voltages_and_angles():
+    buses = with_column(with_column(BUSES, "Angle (rad)", 0.5, 0, 0, 0), "Base kV", *[200] * 4)
+    network = read_tables(buses.replace("vm_pu", "V (kV)").replace("1.04", "208"))
+    assert (network.generators.v_set[0], network.buses.va[0]) == pytest.approx((1.04, 0.5))
+    with pytest.raises(InputError, match="no per-unit voltage"):
+        read_tables(BUSES.replace("vm_pu", "V").replace("1.04", "208"))
+
+
+def test_a_tap_position_is_no_ratio():
+    assert read_tables(BUSES, with_column(BRANCHES, "Tap (%)", 97.5, "", 0, 100)).branches.ratio[0] == 0.975
+    with pytest.raises(InputError, match="not a tap's position"):
+        read_tables(BUSES, with_column(BRANCHES, "Tap", 3, 0, 0, 0))
+
+
+def test_shunts():
+    def shunt(heading, value, **options):
+        return read_tables(with_column(BUSES, heading, 0, 0, value, 0), **options).buses.shunt[2]
+
+    assert shunt("Bs", 19) == shunt("B (pu)", 0.19) == shunt("B", 0.19, shunt_unit="pu") == pytest.approx(0.19j)
+    assert shunt("Bs", 0.19, shunt_unit="pu") == pytest.approx(0.19j)
+    assert shunt("B", 50) == 0.5j
+    with pytest.raises(InputError, match="--shunt-unit"):
+        shunt("B", 0.19)
+
+
+def test_buses_with_names_alone():
+    buses = "Bus,Type,Load MW\nBirch,Slack,0\nElm,Load,50\nPine Hill,Load,\n"
+    network = read_tables(buses, "From,To,X\nbirch,Elm,0.1\nElm,PINE  HILL,0.1\n")
+    assert network.buses.name.tolist() == ["Birch", "Elm", "Pine Hill"]
+    assert (network.buses.number.tolist(), network.branches.to_bus.tolist()) == ([1, 2, 3], [1, 2])
+    with pytest.raises(InputError, match=r"b\.csv:2: .*no bus 'Brich'\. Did you mean"):
+        read_tables(buses, "From,To,X\nBrich,Elm,0.1\n")
+
+
+def test_numbers_inside_names_are_kept():
+    network = read_tables("Name,Type\nBus 7,slack\nBus 3,PQ\n", "From,To,X\n3,Bus7,0.1\n")
+    assert (network.buses.number.tolist(), network.branches.from_bus[0]) == ([7, 3], 1)
+
+
+def test_generators_loads_and_transformers_in_tables_of_their_own():
+    files = {
+        "1.csv": "bus,type\n1,slack\n2,pv\n3,pq\n4,pq\n",
+        "2.csv": GENERATORS,
+        "loads.csv": "bus,MW,Mvar,status\n2,20,10,on\n3,100,40,on\n3,20.5,5,on\n4,60,25,on\n4,9,9,off\n",
+        "4.csv": BRANCHES.removesuffix("3,4,0.02,0.1,0\n"),
+        "5.csv": "HV bus,LV bus,R,X\n3,4,0.02,0.1\n",
+    }
+    assert_is_the_case(read_files(files), ["buses.vm"])
+
+
+def test_totals_in_the_bus_table_count_once():
+    loads = "bus,Load MW,Load Mvar\n2,20,10\n3,120.5,45\n4,60,25\n"
+    assert_is_the_case(read_tables(BUSES, BRANCHES, GENERATORS, loads))
+    with pytest.raises(InputError, match="different figures"):
+        read_tables(BUSES, BRANCHES, loads.replace("60", "70"))
+
+
+def test_a_generator_table_is_completed_from_the_bus_table():
+    generators = read_tables(BUSES, BRANCHES, "bus,Qmax (Mvar)\n2,30\n2,20\n").generators
+    assert (generators.bus.tolist(), generators.p.tolist()) == ([1, 1, 0], [0.4, 0.4, 0])
+    assert (generators.v_set.tolist(), generators.q_max.tolist()) == ([1.02, 1.02, 1.04], [0.3, 0.2, np.inf])
+
+
+def test_a_missing_generator_table_is_noticed():
+    with pytest.raises(InputError, match="bus 2 is PV, but no generation"):
+        read_tables(LOADS_ONLY)
+    with pytest.raises(InputError, match="gives no output"):
+        read_tables(LOADS_ONLY, BRANCHES, "bus,Pmax\n1,100\n2,100\n")
+
+
+def test_powerworlds_tables():
+    network = read_tables(
+        "Bus\nNumber,Name,Nom kV,PU Volt,Volt (kV),Angle (Deg),Load MW,Load Mvar,Gen MW,Gen Mvar\n"
+        "1,One,100,1.04,104,0,,,0,0\n2,Two,100,1.02,102,0,20,10,80,0\n3,Three,100,1,100,0,120.5,45,,\n4,Four,100,1,100,0,60,25,,\n",
+        "Branch\nFrom Number,From Name,To Number,To Name,Circuit,Status,Xfrmr,R,X,B,Lim MVA A\n"
+        "1,One,2,Two,1,Closed,NO,0.02,0.08,0.04,0\n1,One,3,Three,1,Closed,NO,0.01,0.05,0.02,0\n"
+        "2,Two,4,Four,1,Closed,NO,0.03,0.12,0.06,0\n3,Three,4,Four,1,Closed,NO,0.02,0.1,0,0\n",
+        "Gen\nNumber of Bus,Name of Bus,ID,Status,Gen MW,Gen Mvar,Set Volt\n1,One,1,Closed,0,0,1.04\n2,Two,1,Closed,80,0,1.02\n",
+        slack_bus="One",
+    )
+    assert_is_the_case(network, ["buses.name", "buses.base_kv"])
+    assert not warned(network, "did not read")
+
+
+@pytest.mark.parametrize(("heading", "sign"), [("P (MW)", 1), ("P (MW)", -1), ("Net injection (MW)", 1)])
+def test_one_column_of_net_power(heading, sign):
+    network = read_tables(f"bus,type,{heading}\n1,slack,\n2,pv,{sign * 60}\n3,pq,{sign * -120}\n4,pq,0\n")
+    assert (network.generators.p.tolist(), network.buses.load.tolist()) == ([0, 0.6], [0, 0, 1.2, 0])
+
+
+def test_a_plain_p_that_could_be_either():
+    with pytest.raises(InputError, match="could be load, generation or net injection"):
+        read_tables("bus,type,P (MW)\n1,slack,\n2,pv,60\n3,pq,120\n4,pq,0\n")
+
+
+@pytest.mark.parametrize(("unit", "size"), [("MW", 80), ("MVA", 100)])
+def test_a_power_factor_gives_the_reactive_load(unit, size):
+    network = read_tables(f"bus,type,Load ({unit}),pf\n1,slack,0,\n2,pq,{size},0.8\n", "from,to,x\n1,2,0.1\n")
+    assert network.buses.load[1] == pytest.approx(0.8 + 0.6j)
+
+
+def test_status_in_words():
+    network = read_tables(
+        with_column(BUSES, "In service", "TRUE", "TRUE", "TRUE", "FALSE"),
+        with_column(BRANCHES, "Status", "Open", 1, "", "in"),
+    )
+    assert (network.buses.kind[3], network.branches.in_service.tolist()) == (ISOLATED, [False, True, True, True])
+
+
+@pytest.mark.parametrize(
+    "costs", ["bus,c0,c1,c2\n2,6,5,4\n1,3,2,1\n", "model,startup,shutdown,n\n2,0,0,3,1,2,3\n2,0,0,3,4,5,6\n"]
+)
+def test_costs(costs):
+    assert read_tables(BUSES, BRANCHES, costs).costs.values.tolist() == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_faulty_costs_do_not_stop_a_power_flow():
+    network = read_tables(BUSES, BRANCHES, "c2,c1,c0\n1,dear,3\n")
+    assert network.costs is None and warned(network, "the costs were left out")
+
+
+def test_an_unknown_choice():
+    with pytest.raises(InputError, match="--charging cannot be 'both'"):
+        read_tables(charging="both")
