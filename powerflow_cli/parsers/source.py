@@ -95,7 +95,7 @@ def _load_standard_input() -> Source:
 
 def _load_path(path: str) -> Source:
     if os.path.isdir(path):
-        files = _load_files(_tables_in(path))
+        files = _load_files(tables_in(path))
         if not files:
             raise InputError("this folder has no .csv tables. Name one case file, or use `pf batch`.", path)
         return Source(os.path.basename(os.path.abspath(path)), path, files)
@@ -108,7 +108,7 @@ def _load_siblings(file: File) -> tuple[File, ...]:
         return ()
     from powerflow_cli.parsers.tabular.layout import is_lone_table
 
-    tables = _tables_in(os.path.dirname(file.path)) if is_lone_table(file) else []
+    tables = tables_in(os.path.dirname(file.path)) if is_lone_table(file) else []
     return _load_files(path for path in tables if not os.path.samefile(path, file.path))
 
 
@@ -117,7 +117,7 @@ def _visible_in(folder: str) -> list[str]:
     return sorted(name for name in os.listdir(folder or ".") if not name.startswith((".", "~$")))
 
 
-def _tables_in(folder: str) -> list[str]:
+def tables_in(folder: str) -> list[str]:
     paths = (os.path.join(folder, name) for name in _visible_in(folder))
     return [path for path in paths if suffix_of(path) in TABLE_SUFFIXES and os.path.isfile(path)]
 

@@ -1,0 +1,64 @@
+"""A case in another format, with its solution if that is wanted."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from powerflow_cli.errors import named
+from powerflow_cli.model.network import ISOLATED, PQ, Network
+from powerflow_cli.parsers.writing import case_text, format_for, write_case
+from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.solve import solve
+
+
+class Conversion(NamedTuple):
+    warnings: list[str]  # of the reader, the solver and the writer
+    text: str = ""  # the case, if there was no path to write it to
+
+
+def convert(
+    network: Network,
+    path: str | PathLike[str] | None = None,
+    to: str | None = None,
+    *,
+    store_solution: bool = False,
+    **solver: Any,
+) -> Conversion:
+    """Write the network as "matpower", "cdf" or "csv"; without `to`, as the path's extension says.
+
+    Without a path the case comes back as text. With `store_solution` it is solved first, with `solve`'s keywords.
+    What the format cannot hold gives a warning, or an InputError if the answer would change.
+    """
+    to = (to or "matpower") if path is None else format_for(Path(path), to)
+    if store_solution:
+        solution = solve(network, **solver)
+        solution.require()
+        network = solved(solution)
+    if path is None:
+        text, warnings = case_text(network, to)
+        return Conversion([*network.warnings, *warnings], text)
+    return Conversion([*network.warnings, *write_case(network, path, to)])
+
+
+def solved(solution: Solution) -> Network:
+    """Return the network with the solved voltages and outputs, from which any solver finds the same answer at once.
+
+    For that a PV bus at a reactive limit becomes a PQ bus, as in MATPOWER. Whatever is dead keeps the file's
+    values, and so do the magnitudes and reactive powers under DC. Its `warnings` include the solution's.
+    """
+    network, state = solution.network, solution.state
+    live, running, limited = state.kind != ISOLATED, solution.circuit.roles.running, np.flatnonzero(state.side)
+    buses = network.buses.edited(live, va=state.va[live]).edited(limited, kind=PQ)
+    generators = network.generators.edited(running, p=state.outputs.real[running])
+    if solution.method != "dc":
+        buses = buses.edited(live, vm=state.vm[live])
+        generators = generators.edited(running, q=state.outputs.imag[running])
+    warnings = list(solution.warnings)
+    if limited.size:
+        where = named("bus", buses.number[limited].tolist())
+        warnings.append(f"Stored as PQ, at a reactive limit: {where}. With --no-q-limits every bus keeps its type.")
+    network = network.changed(f"solution by {solution.method} stored", buses=buses, generators=generators)
+    return replace(network, warnings=tuple(warnings))
