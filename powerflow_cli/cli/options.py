@@ -91,9 +91,13 @@ _READER = (
     option("--input-format", type=Choice(list(READERS)), help="The case's format; by default found from its content."),
     option("--encoding", metavar="NAME", help="The code page of a text file that is not Unicode, such as cp1251."),
     option("--bus-types", type=Choice(["matpower", "saadat", "slack-first", "cdf"]), help="CSV: what type codes mean."),
+    option("--slack-bus", metavar="BUS", help="CSV: the slack's number or name."),
     option("--charging", type=Choice(["total", "half"]), help="CSV: how much of a line's charging B is."),
     option("--power-unit", type=Choice(["mw", "kw", "pu"]), help="CSV: the unit of powers."),
+    option("--impedance-unit", type=Choice(["pu", "percent", "ohm"]), help="CSV: the unit of R and X."),
+    option("--shunt-unit", type=Choice(["mvar", "pu"]), help="CSV: the unit of bus shunts."),
     option("--base-mva", type=float, metavar="MVA", help="CSV: the system base."),
+    option("--base-kv", type=float, metavar="KV", help="CSV: the nominal voltage of buses that have none."),
     option("--decimal", type=Choice(["point", "comma"]), help="CSV: the decimal mark."),
 )
 _WHAT_IF = (

@@ -100,7 +100,9 @@ def _load_path(path: str) -> Source:
             raise InputError("this folder has no .csv tables. Name one case file, or use `pf batch`.", path)
         return Source(os.path.basename(os.path.abspath(path)), path, files)
     files = _load_files([path])
-    return Source(_stem_and_suffix(path)[0], path, files, _load_siblings(files[0]))
+    siblings = _load_siblings(files[0])
+    name = os.path.basename(os.path.dirname(os.path.abspath(path))) if siblings else _stem_and_suffix(path)[0]
+    return Source(name, path, files, siblings)
 
 
 def _load_siblings(file: File) -> tuple[File, ...]:

@@ -1,6 +1,7 @@
 """A Network from CSV tables or a workbook: text to tables, tables to roles, and their columns to the model."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def read(source: Source, options: ReadOptions) -> Network:
     case = assign_roles(tables, source.path, notes)
     titles = "\n".join(line for layout in layouts for line in layout.notes)
     with np.errstate(all="ignore"):  # build_network refuses what is not finite
-        return _network(source, case, titles, options, notes)
+        return replace(_network(source, case, titles, options, notes), source=source.path)
 
 
 def _check_choices(options: ReadOptions) -> None:
