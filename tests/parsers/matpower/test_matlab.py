@@ -130,6 +130,7 @@ PROGRAMS = {
     "if 0\n x = 1;\nelse\n if 1\n x = 2;\n endif\nend": [[2]],
     "x = 1; if 0, f = @(y) y; while 1, end, switch k, case 1, otherwise, end, end": [[1]],
     "x = 0; for n = 1:9, if n == 2, continue, end, if n == 4, break, end, x = x + n; end": [[4]],
+    "x = 1; while (x < 9) x = 2 * x; end": [[16]],
     "x = 0; for (column = a) x = x + column; end": [[6], [15]],
     "x = 1; for n = 1:2, return, end, x = 2;": [[1]],
     "x = 1;\nfunction y = helper(z)\nx = 2;": [[1]],
@@ -148,7 +149,7 @@ REFUSALS = {
     "eval('a = 1');": "'eval' is not",
     "disp(evalc('a = 1'))": "'evalc' could change",
     "x = sqrt(4);\nfunction y = sqrt(z)\ny = 1;": "function of this file",
-    "while 1, end": "'while' blocks",
+    "switch k, case 1, end": "'switch' blocks",
     "try, x = 1; catch, end": "'try' blocks",
     "k += 1;": "'=' is not expected",
     "clear k; x = k;": "'k' is not",
@@ -224,7 +225,7 @@ def test_refusal_names_the_line_and_the_cause(code, cause):
 def test_steps_and_tokens_are_limited(monkeypatch):
     monkeypatch.setattr(values, "MAX_STEPS", 1000)
     with pytest.raises(MatlabError, match="1,000 steps"):
-        x_after("for m = 1:99, for n = 1:99, end, end")
+        x_after("while true, end")
     monkeypatch.setattr(lexer, "MAX_TOKENS", 1000)
     with pytest.raises(MatlabError, match="1,000 tokens"):
         x_after("x = 1;" * 1000)

@@ -73,6 +73,7 @@ FAULTS = {
     "a long first row": (CASE.replace("1 3  0  0", "1 3 0 0 0"), 5, "14 values"),
     "a word": (CASE.replace("90 30", "90 lots"), 7, "'lots' is not a number"),
     "a letter in a number": (CASE.replace("90 30", "9O 30"), 7, "'9O' is not"),
+    "decimal commas": (re.sub(r"(?<=\d)\.", ",", CASE), 4, "decimal commas"),
     "NaN": (CASE.replace("90 30", "NaN 30"), 7, "p_load = nan"),
     "a repeated bus": (CASE.replace("3 1 90", "1 1 90"), 7, "bus 1 stands twice"),
     "an unknown bus": (CASE.replace("2 3 0.03", "2 9 0.03"), 16, "ends at bus 9"),

@@ -1,8 +1,8 @@
-"""Running a program's statements: assignments, `if` and `for`, and commands that only display."""
+"""Running a program's statements: assignments, `if`, loops, and commands that only display."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -77,9 +77,9 @@ class _Interpreter(Evaluator):
             return statement.kind
         if statement.kind == "if":
             return self._run_if(statement)
-        if statement.kind == "for":
-            return self._run_for(statement)
-        if statement.kind in ("while", "switch", "try", "parfor"):
+        if statement.kind in ("for", "while"):
+            return self._run_loop(statement)
+        if statement.kind in ("switch", "try", "parfor"):
             raise MatlabError(f"pf does not evaluate '{statement.kind}' blocks", cure="Use 'if' or 'for'.")
         if not self._run_command(statement):
             self._run_expression(self._tree(statement))
@@ -88,7 +88,7 @@ class _Interpreter(Evaluator):
     def _tree(self, statement: Statement) -> Node:
         """Parse on first use, so that syntax that pf lacks is no fault in a statement that never runs."""
         if statement not in self._trees:
-            tokens = statement.tokens[1:] if statement.kind in ("if", "elseif", "for") else statement.tokens
+            tokens = statement.tokens[1:] if statement.kind in ("if", "elseif", "for", "while") else statement.tokens
             if statement.kind == "for" and tokens and tokens[0].kind == "(":
                 tokens = tokens[1:-1]
             self._trees[statement] = parse(tokens, statement.line)
@@ -105,18 +105,23 @@ class _Interpreter(Evaluator):
         self._charge(flags)
         return bool(flags.size and flags.all())
 
-    def _run_for(self, statement: Statement) -> str | None:
+    def _run_loop(self, statement: Statement) -> str | None:
         heading = self._tree(statement)
+        for _ in self._rounds(heading) if statement.kind == "for" else iter(lambda: self._holds(heading), False):
+            jump = self.run_block(statement.body)
+            if jump in ("return", "break"):
+                return jump if jump == "return" else None
+        return None
+
+    def _rounds(self, heading: Node) -> Iterator[bool]:
+        """Give a `for` loop's variable each column in turn."""
         if heading.kind != "assignment":
             raise MatlabError("a loop begins as in 'for k = 1:3'")
         columns = as_array(copied(self.value(heading.children[1]), self.budget)).T
         self.budget.step(len(columns))
         for column in columns:
             self._assign(heading.children[0], column[:, None])
-            jump = self.run_block(statement.body)
-            if jump in ("return", "break"):
-                return jump if jump == "return" else None
-        return None
+            yield True
 
     def _run_command(self, statement: Statement) -> bool:
         """Carry out a statement such as `clear all` or `disp(x)`, and return whether it was one."""

@@ -25,8 +25,11 @@ def number_table(text: str, start: int, line: int) -> tuple[Array, int] | None:
     end = _closing_bracket(text, start)
     if end < 0:
         return None
-    body = _blanks_for_commas(_without_comments(text[start:end]))
-    rows = body.replace(";", "\n").split("\n", 2 * MAX_ROWS)
+    body = _without_comments(text[start:end])
+    if _has_decimal_commas(body):
+        cause = "the table seems to have decimal commas, which MATLAB takes for separators"
+        raise MatlabError(cause, line, "Write 0.5 for 0,5, or separate all values in one way.")
+    rows = _blanks_for_commas(body).replace(";", "\n").split("\n", 2 * MAX_ROWS)
     del body
     if len(rows) > 2 * MAX_ROWS:
         raise MatlabError(f"the table is longer than the limit of {MAX_ROWS:,} rows", line, "Is this the right file?")
@@ -77,6 +80,13 @@ def _closing_bracket(text: str, start: int) -> int:
 
 def _without_comments(body: str) -> str:
     return re.sub(r"%.*", "", body) if "%" in body else body
+
+
+def _has_decimal_commas(body: str) -> bool:
+    """Numbers alone, with no point in any, and blanks as well as tight commas between them."""
+    if "," not in body or re.search(r"[^-+\deE,;\s]", body):
+        return False
+    return bool(re.search(r"\d,\d", body) and re.search(r"\d[ \t]++[-\d][^ \t\n;]*+[ \t]++[-\d]", body))
 
 
 def _blanks_for_commas(body: str) -> str:

@@ -1,4 +1,4 @@
-"""From a file's statements to its main function, with `if` and `for` blocks nested."""
+"""From a file's statements to its main function, with its blocks nested."""
 
 from __future__ import annotations
 
