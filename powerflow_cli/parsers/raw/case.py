@@ -39,13 +39,6 @@ class Case:
             kind, self.lines(kind) if lines is None else lines, layout, self.file, self._numbers_by_name
         )
 
-    def triples(self, section: str) -> tuple[list[Line], list[Line], list[Line]]:
-        """Return the first, second and third lines of a DC section's records."""
-        lines = self.lines(section)
-        if len(lines) % 3:
-            raise InputError(f"a {section} record takes three lines; one is missing.", self.file, lines[-1][0])
-        return lines[::3], lines[1::3], lines[2::3]
-
     def bus_rows(self, records: Records, field: str = "I") -> Integers:
         """Return the rows of the buses that a field names. A minus sign only marks a branch's metered end."""
         numbers = Rows(records.noun, {field: abs(records[field])}, self.file, records.lines)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Complexes, Reals
 from powerflow_cli.model.network import ISOLATED
 from powerflow_cli.parsers.controls import warning_at
@@ -15,12 +16,9 @@ _BRIDGE_GAIN = 3 * np.sqrt(2) / np.pi  # a six-pulse bridge's no-load DC voltage
 
 def converter_loads(case: Case) -> Complexes:
     """Return the MW and MVAr that converters draw from each bus."""
-    parts = zip(("two-terminal DC", "converter", "converter"), case.triples("two-terminal DC"), strict=True)
-    lines, *ends = (case.records(kind, part) for kind, part in parts)
-    running = (lines.codes("MDC", (_BLOCKED, _POWER, _CURRENT)) != _BLOCKED) & (lines["SETVL"] != 0)
-    lines, ends = lines.where(running), [end.where(running) for end in ends]
-    connected = np.all([case.buses["IDE"][case.bus_rows(end)] != ISOLATED for end in ends], axis=0)
-    lines, rectifiers, inverters = (records.where(connected) for records in (lines, *ends))
+    lines, *ends = working_lines(case, "two-terminal DC", "converter")
+    loaded = lines["SETVL"] != 0
+    lines, rectifiers, inverters = (records.where(loaded) for records in (lines, *ends))
     current = _current(lines)
     inverter_kv = lines["VSCHD"] - lines["RCOMP"] * current
     case.warnings += warning_at(
@@ -31,6 +29,18 @@ def converter_loads(case: Case) -> Complexes:
     sent = _draw(case, rectifiers, _RECTIFIER, inverter_kv + lines["RDC"] * current, current)
     received = _draw(case, inverters, _INVERTER, inverter_kv, current)
     return case.bus_totals(rectifiers, sent) + case.bus_totals(inverters, received)
+
+
+def working_lines(case: Case, section: str, converter: str) -> list[Records]:
+    """Return the DC lines that are neither blocked nor at an isolated bus, then their first and second converters."""
+    texts = case.lines(section)
+    if len(texts) % 3:
+        raise InputError(f"a {section} record takes three lines; one is missing.", case.file, texts[-1][0])
+    parts = [case.records(kind, texts[place::3]) for place, kind in enumerate((section, converter, converter))]
+    running = parts[0].codes("MDC", (_BLOCKED, _POWER, _CURRENT)) != _BLOCKED
+    parts = [part.where(running) for part in parts]
+    connected = np.all([case.buses["IDE"][case.bus_rows(end)] != ISOLATED for end in parts[1:]], axis=0)
+    return [part.where(connected) for part in parts]
 
 
 def _current(lines: Records) -> Reals:

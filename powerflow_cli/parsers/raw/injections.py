@@ -9,6 +9,7 @@ from powerflow_cli.parsers.controls import local_set_points, warning_at
 from powerflow_cli.parsers.raw.case import Case
 from powerflow_cli.parsers.raw.dc_lines import converter_loads
 from powerflow_cli.parsers.raw.records import Records
+from powerflow_cli.parsers.raw.vsc_lines import vsc_loads
 
 _LIMITS_FROM_POWER_FACTOR, _FIXED_POWER_FACTOR, _FIXED_Q = 2, 3, 4  # values of WMOD
 
@@ -17,8 +18,9 @@ def bus_loads(case: Case) -> dict[str, Reals]:
     loads = _in_service(case.records("load"), "STATUS")
     embedded = (loads.get("DGENP", 0) + 1j * loads.get("DGENQ", 0)) * (loads.get("DGENF", 0) > 0)
     case.warnings += warning_at("Distributed generation", loads["I"][embedded != 0], "subtracted from the load")
+    converters = converter_loads(case) + vsc_loads(case)
     parts = {
-        "load": case.bus_totals(loads, loads["PL"] + 1j * loads["QL"] - embedded) + converter_loads(case),
+        "load": case.bus_totals(loads, loads["PL"] + 1j * loads["QL"] - embedded) + converters,
         "load_current": case.bus_totals(loads, loads["IP"] + 1j * loads["IQ"]),
         "load_admittance": case.bus_totals(loads, loads["YP"] - 1j * loads["YQ"]),  # YQ is negative for an inductor
     }

@@ -99,13 +99,9 @@ def _stacked(noun: str, case: Case, *tables: Table) -> Rows:
 
 def _left_out(case: Case) -> list[str]:
     facts, machines, areas = (case.records(section) for section in ("FACTS", "induction machine", "area"))
-    links, *ends = case.triples("VSC DC")
-    running = case.records("VSC DC", links)["MDC"] != 0
-    converters = np.concatenate([case.records("VSC converter", end)["I"][running] for end in ends])
     area_slacks = areas["ISW"][(areas["ISW"] != 0) & (areas.size > 1)]
     return [
         *warning_at("FACTS devices", facts["I"][facts["MODE"] != 0], "left out, with any series path through them"),
-        *warning_at("VSC DC line converters", converters, "left out, with the power that they carry"),
         *warning_at("Induction machines", machines["I"][machines["STAT"] != 0], "left out, with their power"),
         *(warning for section, warning in _UNREAD_SECTIONS.items() if case.lines(section)),
         *warning_at("Area interchange control", area_slacks, "left out; the generators keep their stored outputs"),

@@ -93,7 +93,9 @@ def _star_impedances(case: Case, heads: Records, impedances: Records, windings: 
     between = heads.codes("ZCOD", (0, 1), default=0) == 1
     measured = np.array([_impedance(case, heads, impedances, pair) for pair in ("1-2", "2-3", "3-1")])
     z12, z23, z31 = measured * np.where(between, factors, 1)
-    return np.array([z12 + z31 - z23, z12 + z23 - z31, z23 + z31 - z12]) / 2 * np.where(between, 1, factors)
+    legs = np.array([z12 + z31 - z23, z12 + z23 - z31, z23 + z31 - z12]) / 2
+    noise = 1e-12 * abs(measured).max(axis=0)  # all that rounding leaves of a leg that cancels to zero
+    return np.where(abs(legs) < noise, 0, legs) * np.where(between, 1, factors)
 
 
 def _winding(case: Case, heads: Records, bus_field: str, records: Records) -> _Winding:

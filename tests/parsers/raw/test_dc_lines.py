@@ -49,3 +49,25 @@ def test_a_line_to_an_isolated_bus_carries_nothing(read):
 def test_an_impossible_schedule_is_refused(read, text):
     with pytest.raises(InputError, match="MDC = 0"):
         read(text)
+
+
+def vsc_case(*converters):
+    return raw_text(load=[], vsc=["'LINK',1,2.0", *converters])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("fed", "loads"), [(-103, [103 + 77.25j, -99.5]), (97, [-97 - 72.75j, 100.5])])
+def test_one_kiloampere_between_voltage_source_converters(read, order, fed, loads):
+    converters = [f"2,2,2,{fed},0.8,400,0.6,0", "3,1,1,100,1.02,100,0.1,500"]
+    assert read(vsc_case(*converters[::order])).buses.load[1:] * 100 == approx(loads)
+
+
+def test_a_vsc_line_with_a_converter_out_carries_nothing(read):
+    network = read(vsc_case("2,2,1,50", "3,0,1,100"))
+    assert not network.buses.load.any() and not network.warnings
+
+
+@pytest.mark.parametrize(("second", "message"), [("3,2,1,50", "TYPE 1"), ("3,1,1,1", "DCSET"), ("3,1,2,99,7", "ACSET")])
+def test_a_faulty_vsc_line_is_refused(read, second, message):
+    with pytest.raises(InputError, match=message):
+        read(vsc_case("2,2,1,50", second))

@@ -58,6 +58,11 @@ def star(version=33, table=0, **fields):
     return transformer((1, 2, 3), (0, 0.2, 100) * 3 + (0.98, -2), windings, **fields)
 
 
+def test_a_leg_that_cancels_is_exactly_zero(read):
+    record = transformer((1, 2, 3), (0, 0.1, 100, 0, 0.3, 100, 0, 0.2, 100), ["1"] * 3)
+    assert read(raw_text(transformer=[record])).branches.x[1] == 0
+
+
 def test_transformers_keep_their_order_in_the_file(read):
     pair = transformer((3, 2), (0, 0.3), ["1", "1"])
     network = read(raw_text(transformer=[star(), pair, star()]))
@@ -65,7 +70,7 @@ def test_transformers_keep_their_order_in_the_file(read):
     assert (network.buses.vm[3], np.degrees(network.buses.va[3])) == approx((0.98, -2))
 
 
-@pytest.mark.parametrize(("status", "legs"), enumerate([[0, 0, 0], [1, 1, 1], [1, 0, 1], [1, 1, 0], [0, 1, 1]]))
+@pytest.mark.parametrize(("status", "legs"), [*enumerate([[0, 0, 0], [1, 1, 1], [1, 0, 1], [1, 1, 0], [0, 1, 1]])])
 def test_three_winding_status(read, status, legs):
     network = read(raw_text(transformer=[star(status=status)]))
     assert network.branches.in_service[1:].tolist() == legs
