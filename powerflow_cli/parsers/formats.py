@@ -72,12 +72,14 @@ def _format_by_suffix(source: Source) -> str:
 
 
 def _is_matpower(head: str) -> bool:
+    if "\nmpc.bus = [" in head:  # the usual spelling, which spares compiling the patterns
+        return True
     starts = r"\n[ \t]*(?:function[ \t]+mpc\b|\w+\.(?:bus|gen|branch|baseMVA) *[=(]|(?:bus|baseMVA)[ \t]*=)"
     return bool(re.search(starts, "\n" + head) or re.search(r"[;,] *mpc\.bus *= *\[", head[:1000]))
 
 
 def _is_cdf(head: str) -> bool:
-    return bool(re.search(r"(?im)^[ \t]*BUS[ \t]+DATA[ \t]+FOLLOW", head))
+    return bool(re.search(r"(?im)^[ \t]*(?:BUS[ \t]+DATA|BRANCH[ \t]+DATA|TIE[ \t]+LINES)[ \t]+FOLLOW", head))
 
 
 def _is_raw(head: str) -> bool:
