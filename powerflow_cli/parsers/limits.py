@@ -4,10 +4,10 @@ MAX_FILE_BYTES = 2**29  # of a file or a CSV folder, also after decompression
 
 # MATPOWER files
 MAX_NESTING = 40  # of brackets, of blocks, and of a .mat file's structs
-MAX_TOKENS = 1_000_000  # outside tables of plain numbers or plain names
+MAX_TOKENS = 500_000  # outside tables of plain numbers or plain names
 MAX_ARRAY_CELLS = 20_000_000  # of an array that a statement creates
 MAX_COMPUTED_CELLS = 100_000_000  # of all such arrays together
-MAX_STEPS = 500_000  # operations evaluated, with loops unrolled
+MAX_STEPS = 250_000  # operations evaluated, with loops unrolled
 MAX_MAT_ELEMENTS = 10_000_000  # of a .mat file, where a table takes five and so does each name
 
 # CSV tables and workbooks
