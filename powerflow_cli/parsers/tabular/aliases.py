@@ -163,10 +163,13 @@ FILLERS = (
 )
 
 # Headings, run together in lower case, of columns that cannot change a power flow.
-HARMLESS = (
-    r"(bus|gen|line|branch|load|unit|row|s|sl|sr|serial|transformer)?(no|id|uid|index|idx|name|label)?|unnamed\d+"
-    r"|ckt|circuit(id|no)?|.*type|.*(area|zone|owner|region)(no|name)?|side|category|year|notes?|comments?|remarks?"
-    r"|lat|latitude|lng|lon|long|longitude|(geo|coord|pos)?[xy](coord|pos)?|length.*|duration|.*outrate"
-    r"|pc[12]|qc[12](min|max)|ramp.*|apf|lam[pq]|mu(v|p|q|s|angle).*|[pq][ft]|agc|xfrmr|.*kv"
+_HARMLESS = (
+    r"(bus|gen|line|branch|load|unit|row|s|sl|sr|serial|transformer)?(no|id|uid|index|idx|name|label)|unnamed\d+"
+    r"|ckt|circuit(id|no)?|.*type|.*(area|zone|owner|region)(no|name)?|category|year|notes?|comments?|remarks?"
+)
+HARMLESS_AT_BUSES = _HARMLESS + (
+    r"|lat|latitude|lng|lon|long|longitude|(geo|coord|pos)?[xy](coord|pos)?|agc"
+    r"|pc[12]|qc[12](min|max)|ramp.*|apf|lam[pq]|mu[vpq](min|max)"
     r"|(start|mindown|minup|nonfuel|fuel|emissions|mtt[fr]|setmaint|damping|inertia).*|for"
 )
+HARMLESS_AT_BRANCHES = _HARMLESS + r"|length.*|.*kv|side|xfrmr|duration|.*outrate|[pq][ft]|mu(s[ft]|anglem..)"

@@ -16,6 +16,13 @@ def starts_with_base(line: str) -> bool:
     return bool(found and _unit(found))
 
 
+def is_a_setting(notes: str) -> bool:
+    """Tell whether an MVA base starts a row, rather than standing in prose, where it might be a machine's."""
+    return any(
+        _unit(found) in ("mva", "kva") for found in re.finditer(rf"^[\d \t,;|\"]*+{_BASE_FIRST}", notes, re.I | re.M)
+    )
+
+
 def stated_bases(notes: str) -> tuple[set[float], set[float]]:
     """Return the MVA bases and the kV bases that these lines state."""
     bases: dict[str | None, set[float]] = {"mva": set(), "kva": set(), "kv": set(), None: set()}

@@ -2,12 +2,13 @@
 
 import math
 import re
+import unicodedata
 
 from powerflow_cli.parsers.tabular.headings import unit_of
 
-BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "?", "...", "\u2026", "na", "n/a", "n.a.", "nan", "none", "null"}
+BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "?", "...", "na", "n/a", "n.a.", "nan", "none", "null"}
 
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u221e": "inf", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u221e": "inf", "\u2019": "'"})
 _NUMBER = {
     mark: re.compile(
         rf"'?([-+]?) ?j?((?:[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+|\d*)(?:[{mark}]\d*)?)(e[-+]?\d+)?j? ?([^\d.,].*)?"
@@ -36,7 +37,7 @@ def parse_figure(cell: str, mark: str | None) -> tuple[float, str | None]:
 
     A ValueError says what is wrong with the cell.
     """
-    text = cell.translate(_SPELLINGS).strip().lower()
+    text = unicodedata.normalize("NFKC", cell).translate(_SPELLINGS).strip().lower()
     if text in BLANKS:
         return math.nan, None
     if text.lstrip("+-") in ("inf", "infinity"):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from powerflow_cli.parsers.tabular.headings import BRANCH_WORDS, BUS_WORDS, Heading, Vocabulary, unit_of
 
 SEPARATORS = ",;\t| "
-LONGEST_HEADER = 100_000
+LONGEST_HEADER = 20_000
 KEYS = {"bus", "number", "name"}
 COSTS = {"count", "c2", "c1"}
 _NO_UNIT = re.compile(r"[\W_]*")

@@ -59,15 +59,11 @@ def unit_of(text: str) -> str | None:
     return words[0] if len(words) == 1 and words[0] in UNITS else None
 
 
-def is_harmless(heading: Heading) -> bool:
-    words = words_of(heading.text)
-    return bool(words and re.fullmatch(aliases.HARMLESS, "".join(words)))
-
-
 class Vocabulary:
     """The headings of one family of tables."""
 
-    def __init__(self, fields: aliases.Aliases) -> None:
+    def __init__(self, fields: aliases.Aliases, harmless: str) -> None:
+        self._harmless = harmless
         self.units = {field: units for field, (units, _) in fields.items()}
         self._known: dict[str, tuple[str, int]] = {}
         for field, (_, names) in fields.items():
@@ -85,6 +81,9 @@ class Vocabulary:
                     return heading
                 unsuited = unsuited or (heading if self.units[found[0]] else None)
         return unsuited or self._annotated(text)
+
+    def is_harmless(self, heading: Heading) -> bool:
+        return bool(re.fullmatch(self._harmless, "".join(words_of(heading.text))))
 
     def _find(self, words: list[str]) -> tuple[str, int] | None:
         for fillers in (set(), *aliases.FILLERS):
@@ -124,5 +123,5 @@ def _with_unit(words: list[str], unit: str) -> Iterator[tuple[list[str], str]]:
     yield [*words, unit], unit
 
 
-BUS_WORDS = Vocabulary(aliases.BUS_ALIASES)
-BRANCH_WORDS = Vocabulary(aliases.BRANCH_ALIASES)
+BUS_WORDS = Vocabulary(aliases.BUS_ALIASES, aliases.HARMLESS_AT_BUSES)
+BRANCH_WORDS = Vocabulary(aliases.BRANCH_ALIASES, aliases.HARMLESS_AT_BRANCHES)

@@ -120,7 +120,7 @@ def _shunt_unit(table: Table, column: Column, strength: Reals, units: Units) -> 
     power_unit = stated_power_unit(table) or units.unmarked_power
     if power_unit == "pu":
         return "pu"
-    if any(words_of(heading.text) == ["loss", "zone"] for heading in table.headings):
+    if any("".join(words_of(heading.text)) == "losszone" for heading in table.headings):
         units.notes.append(
             f"'{column.heading}' was taken as per unit, as in the Common Data Format, whose columns these are."
         )

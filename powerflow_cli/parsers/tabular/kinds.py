@@ -1,6 +1,7 @@
 """Each bus's type: from words, from codes whose meaning differs by textbook, or from where the generation is."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ class Signs(NamedTuple):
 def bus_kinds(case: Case, numbering: Numbering, units: Units) -> Integers:
     table, signs = case.buses, _signs(case, numbering)
     slack = _chosen_slack(table, numbering, units.options.slack_bus)
-    if places := table.places("kind"):
+    if places := table.places("kind") or _columns_of_type_words(table):
         cells = table.labels(places[0])
         kinds = _from_words(table, cells) if cells.dtype == object else _from_codes(case, cells, signs, units)
         table.refuse(
@@ -87,9 +88,16 @@ def _signs(case: Case, numbering: Numbering) -> Signs:
 
 
 def _kind_of(text: str) -> int | None:
-    words = re.sub(r"[\W_]+|(?<=\w)bus", " ", text.lower()).strip()
+    words = re.sub(r"[\W_]+|(?<=\w)bus", " ", unicodedata.normalize("NFKC", text).lower()).strip()
     patterns = [*WORDS.items(), (PQ, LOAD_WORDS)]
     return next((kind for kind, pattern in patterns if re.search(pattern, words)), None) if words else UNSTATED
+
+
+def _columns_of_type_words(table: Table) -> list[int]:
+    """Find the types under a heading of no known name, such as 'Role'."""
+    unknown = {place: table.spellings(place) for place, heading in enumerate(table.headings) if not heading.field}
+    meanings = {place: set(map(_kind_of, words)) for place, words in unknown.items() if len(words) < 10}
+    return [place for place, kinds in meanings.items() if {SLACK, PQ} <= kinds and None not in kinds]
 
 
 def _from_words(table: Table, cells: Texts) -> Integers:

@@ -18,8 +18,9 @@ MOST_NOTES = 1000  # after so many lines of prose, a text is no longer searched 
 
 _EMPTY = re.compile(r'[\s,;|"]*')
 _STARTS_WITH_FIGURE = re.compile(r"[ \t]*\d[\d.]*(?:[,;\t|]| +[-\d]|$)")
-_HAS_FIGURE = re.compile(r'[,;\t|] *"?[-+]?\.?\d[\d.,]*+(?:[eE][-+]?\d+)?"? *(?:[,;\t|]|$)')
-_REMARK = re.compile(r'[\s,;|"]*+(?:#|%|//|sep=|(?:grand )?(?:totals?|sum):?"? *[,;\t|])', re.I)
+_HAS_FIGURE = re.compile(r'[,;\t|] *"?[-+]?\.?\d++(?:[.,]\d*+){0,5}(?:[eE][-+]?\d+)?"? *(?:[,;\t|]|$)')
+_COMMENT = r"#(?!N/A|[A-Z/0]{1,9}[!?])|%|//|sep="  # "#REF!" is a spreadsheet's error
+_REMARK = re.compile(rf'[\s,;|"]*+(?:{_COMMENT}|(?:grand )?(?:totals?|sum):?"? *[,;\t|])', re.I)
 
 
 class Sheet(NamedTuple):
@@ -100,10 +101,9 @@ class Layout:
         for block in self._open:
             block.lines.append(number)
             block.rows.append(line)
-        if not self._open:
-            if len(self.notes) < MOST_NOTES:
-                self.notes.append(line)
-            if len(re.findall(r"[,;\t| ][-+\"]*\.?\d", f" {line[:200]}")) > 1:
+        if not self._open and len(self.notes) < MOST_NOTES:
+            self.notes.append(line)
+            if len(re.findall(r'[,;\t| ][-+"]*\.?\d', f" {line[:200]}")) > 1 and not any(stated_bases(line)):
                 self.strays.append(number)
         self._title, self._after_gap = "", False
 

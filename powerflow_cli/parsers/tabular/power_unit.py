@@ -32,18 +32,20 @@ def settle_power_unit(case: Case, numbering: Numbering, strength: Reals, titles:
         for field in FLOWS
         if not (column := table.column(field)).unit and column.matters
     ]
+    elsewhere = next(filter(None, map(stated_power_unit, case.at_buses)), "mw")
     if not open_columns:
-        return next(filter(None, map(stated_power_unit, case.at_buses)), "mw")
+        return elsewhere
     too_large = any(beyond_reach(column.values, reach) for column, reach in open_columns)
+    fits_mw = not any(beyond_reach(column.values / units.base_mva, reach) for column, reach in open_columns)
     in_titles = {word if word in POWER_NAMES else "pu" for word in _IN_TITLE.findall(titles.lower())}
     if len(in_titles) == 1 and not (too_large and "pu" in in_titles):
         unit, reason = in_titles.pop(), "as a title says"
-    elif too_large and not any(beyond_reach(column.values / units.base_mva, reach) for column, reach in open_columns):
+    elif too_large and fits_mw and elsewhere != "kw":
         unit, reason = "mw", "since they are too large for per unit"
     else:
         headings = listed([f"'{column.heading}'" for column, _ in open_columns])
-        doubt = "even as MW they are too large for these impedances" if too_large else "they could be MW or per unit"
-        cure = "--power-unit mw, kw or pu" + (" (and --impedance-unit ohm if that is so)" if too_large else "")
+        doubt = "the figures do not settle it" if fits_mw else "even as MW they are too large for these impedances"
+        cure = "--power-unit mw, kw or pu" + ("" if fits_mw else " (and --impedance-unit ohm if that is so)")
         raise case.buses.error(f"no unit is given for {headings}, and {doubt}. Give {cure}, or add it to the headings.")
     units.notes.append(f"powers with no unit were taken as {POWER_NAMES[unit]}, {reason}; --power-unit sets another.")
     return unit

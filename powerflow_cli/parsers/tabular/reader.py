@@ -11,7 +11,7 @@ from powerflow_cli.model.build import build_network
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.options import ReadOptions
 from powerflow_cli.parsers.source import Source
-from powerflow_cli.parsers.tabular.bases import stated_bases
+from powerflow_cli.parsers.tabular.bases import is_a_setting, stated_bases
 from powerflow_cli.parsers.tabular.branches import BranchTable, branch_rows, strength_of
 from powerflow_cli.parsers.tabular.costs import costs_of
 from powerflow_cli.parsers.tabular.frames import MARKS, read_tables
@@ -54,13 +54,9 @@ def _check_choices(options: ReadOptions) -> None:
 
 
 def _network(source: Source, case: Case, titles: str, options: ReadOptions, notes: list[str]) -> Network:
-    stated_mva, stated_kv = stated_bases(titles)
-    base_mva = sole_base(stated_mva or _base_column(case.buses), options.base_mva, "MVA", source.path, notes)
-    if base_mva is None:
-        notes.append(f"no MVA base is stated, so {USUAL_BASE_MVA:g} was taken; --base-mva sets another.")
-    units = Units(base_mva or USUAL_BASE_MVA, options, notes)
+    units = Units(_base_mva(case.buses, titles, options, source.path, notes), options, notes)
     numbering = Numbering(case.buses)
-    base_kv = _base_kv(case.buses, stated_kv, units)
+    base_kv = _base_kv(case.buses, stated_bases(titles)[1], units)
     parts = [BranchTable(table, case, numbering, base_kv, units) for table in case.branches]
     strength = strength_of(parts, case.buses.size)
     units.unmarked_power = settle_power_unit(case, numbering, strength, titles, units)
@@ -78,6 +74,18 @@ def _network(source: Source, case: Case, titles: str, options: ReadOptions, note
         if (unread := table.unread())
     ]
     return build_network(source.name, units.base_mva, buses, branches, generators, costs, dict.fromkeys(notes))
+
+
+def _base_mva(table: Table, titles: str, options: ReadOptions, path: str, notes: list[str]) -> float:
+    stated = stated_bases(titles)[0]
+    base_mva = sole_base(stated or _base_column(table), options.base_mva, "MVA", path, notes)
+    if base_mva is None:
+        notes.append(f"no MVA base is stated, so {USUAL_BASE_MVA:g} was taken; --base-mva sets another.")
+    elif stated and options.base_mva is None and not is_a_setting(titles):
+        notes.append(
+            f"the {base_mva:g} MVA of a title or heading was taken as the system base; --base-mva sets another."
+        )
+    return base_mva or USUAL_BASE_MVA
 
 
 def _base_column(table: Table) -> set[float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,25 +13,13 @@ from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Flags, Reals, Texts
 from powerflow_cli.model.build import Rows
 from powerflow_cli.parsers.tabular.figures import BLANKS, parse_figure
-from powerflow_cli.parsers.tabular.headings import Heading, is_harmless
+from powerflow_cli.parsers.tabular.headings import Heading
 from powerflow_cli.parsers.tabular.layout import Block
 from powerflow_cli.spreadsheet import plain_text
 
-ON = {"true", "t", "yes", "y", "on", "closed", "in", "in service", "online", "connected", "active", "enabled"}
-OFF = {
-    "false",
-    "f",
-    "no",
-    "n",
-    "off",
-    "open",
-    "out",
-    "out of service",
-    "offline",
-    "disconnected",
-    "inactive",
-    "disabled",
-}
+ON = {"true", "t", "yes", "y", "on", "closed", "in", "in service", "online", "connected", "active"}
+OFF = {"false", "f", "no", "n", "off", "open", "out", "out of service", "offline", "disconnected", "inactive"}
+_FIGURE = re.compile(r"=.*|[-+\u2212.j]*\d[-+\d.,' je]*+[%a-z.]{0,4}")
 
 
 class Column(NamedTuple):
@@ -152,16 +141,20 @@ class Table:
         return [
             f"'{heading.text}'" if heading.text else f"{place + self.header.first_column + 1} (no heading)"
             for place, heading in enumerate(self.headings)
-            if place not in self._read and not is_harmless(heading) and self._may_matter(place)
+            if place not in self._read and not self.header.vocabulary.is_harmless(heading) and self._may_matter(place)
         ]
+
+    def spellings(self, place: int) -> set[str]:
+        """Return a column's different texts in lower case, without counting it as read."""
+        return {_text(cell).lower() for cell in pd.unique(self._cells[place]).tolist()} - BLANKS
 
     def _may_matter(self, place: int) -> bool:
         cells = self._cells[place]
         if cells.dtype.kind in "iuf":
-            counts_rows = not self.headings[place].text and (place == 0 or bool((np.diff(cells) == 1).all()))
-            return bool((abs(cells) > 0).any()) and not counts_rows
-        spellings = {_text(cell).lower() for cell in set(cells.tolist())} - BLANKS
-        figures = sum(text.lstrip("+-.j")[:1].isdigit() or text[0] == "=" for text in spellings)
+            is_index = (place == 0 and not self.headings[0].text) or np.array_equal(cells, np.arange(self.size) + 1)
+            return bool((abs(cells) > 0).any()) and not is_index
+        spellings = self.spellings(place)
+        figures = sum(bool(_FIGURE.fullmatch(text)) for text in spellings)
         return 2 * figures > len(spellings) or bool(spellings & OFF and spellings <= ON | OFF)
 
     def _take(self, place: int) -> np.ndarray:

@@ -84,11 +84,11 @@ def test_tables_side_by_side():
 @pytest.mark.parametrize(
     "line",
     ["baseMVA,50", "Base MVA = 50", "Sbase;50;;", "System base: 50 MVA", "All on a 50 MVA base", "Base (kVA),50000",
-     "base_mva\n50", "Base: 50 MVA, 230 kV", "MVA base,50.0,,"],
+     "base_mva\n50", "Base: 50 MVA, 230 kV", "MVA base,50.0,,", "0,base_mva,50"],
 )  # fmt: skip
 def test_a_stated_base(line):
     for network in (read_text(f"{line}\n{BUSES}{BRANCHES}"), read_tables(BUSES, BRANCHES, line)):
-        assert (network.base_mva, network.warnings) == (50, ())
+        assert (network.base_mva, len(network.warnings)) == (50, line.startswith("All"))
 
 
 def test_the_base_option_wins_and_says_so():
@@ -105,7 +105,7 @@ def test_a_base_column_counts_in_the_bus_table_alone():
     ("separator", "cell", "value"),
     [(",", '"1,200.5"', 1200.5), (",", '"1,200"', 1200), (",", "1 200", 1200), (",", "1'200.5", 1200.5),
      (";", "1.200,5", 1200.5), (";", "1.200", 1200), (";", "1,200", 1.2), (";", "1,2E3", 1200),
-     (",", "\u22125", -5), (",", "120 MW", 120), (",", "N/A", 0)],
+     (",", "\u22125", -5), (",", "120 MW", 120), (",", "N/A", 0), (",", "\uff11\uff12", 12)],
 )  # fmt: skip
 def test_spellings_of_a_number(separator, cell, value):
     resave = RESAVED["decimal commas"] if separator == ";" else str
@@ -134,6 +134,7 @@ def test_a_comma_that_could_be_either():
         (BUSES.replace("\n4,", "\n,"), BRANCHES, "a.csv:5: this row names no bus"),
         (BUSES.replace("\n4,", "\nfour,"), BRANCHES, "a.csv:5: 'four' stands among the bus numbers"),
         (with_column(BUSES, "Pd (MW)", 1, 2, 3, 4), BRANCHES, "mean the same but differ"),
+        (BUSES, BRANCHES.replace("\n3,", "\n#REF!,"), "b.csv:5: .*no bus '#REF!'"),
         (BUSES, BRANCHES[:-4], "b.csv:5: .*cut short"),
         (BUSES, BRANCHES.replace("3,4,", "3,9,"), "b.csv:5: the bus table has no bus 9"),
         (BUSES, BRANCHES.replace("0.12", ""), "b.csv:4: 'x_pu' is empty"),
@@ -165,6 +166,11 @@ def test_what_is_not_read_is_named():
     assert_is_the_case(network)
     for words in ("column 'Wind MW'.", "column 'In use'.", "b.csv:8 and c0.csv:2", "no table was found in c1.csv"):
         assert warned(network, words)
+
+
+@pytest.mark.parametrize("heading", ["Y", "Transformer", "Load", "C (nF)"])
+def test_figures_of_a_branch_that_are_not_read(heading):
+    assert warned(read_tables(BUSES, with_column(BRANCHES, heading, 0.9, 1, 1, 1)), f"column '{heading}'")
 
 
 def test_short_rows_are_named():

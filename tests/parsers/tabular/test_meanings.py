@@ -17,7 +17,13 @@ from support.csv_cases import (
     with_header,
 )
 
-PER_UNIT = "Bus,Type,V,PG,PL,QL\n1,Swing,1.04,-,0,0\n2,Constant voltage,1.02,0.8,0.2,0.1\n3,Load,-,0,1.205,0.45\n4,Load,-,0,0.6,0.25\n"
+PER_UNIT = """\
+Bus,Type,V,PG,PL,QL
+1,Swing,1.04,-,0,0
+2,Constant voltage,1.02,0.8,0.2,0.1
+3,Load,-,0,1.205,0.45
+4,Load,-,0,0.6,0.25
+"""
 LOADS_ONLY = "bus,type,p_load_mw,q_load_mvar\n1,slack,0,0\n2,pv,20,10\n3,pq,120.5,45\n4,pq,60,25\n"
 GENERATORS = "bus,p_mw,v_pu\n1,0,1.04\n2,80,1.02\n"
 OHMS = "from,to,R,X,B (uS)\n1,2,2,8,400\n1,3,1,5,200\n2,4,3,12,600\n3,4,2,10,0\n"
@@ -62,6 +68,10 @@ def test_codes_that_fit_two_books():
     assert read_tables(tables[0].replace("0,10", "0,0"), tables[1]).buses.kind.tolist() == [SLACK, PV, PQ]
     with pytest.raises(InputError, match=r"a\.csv:4: type 3 is none of"):
         read_tables(*tables, bus_types="saadat")
+
+
+def test_type_words_under_any_heading():
+    assert_is_the_case(read_tables(BUSES.replace("type", "Role")))
 
 
 def test_no_type_column():
@@ -163,6 +173,7 @@ def test_shunts():
     assert shunt("Bs", 19) == shunt("B (pu)", 0.19) == shunt("B", 0.19, shunt_unit="pu") == pytest.approx(0.19j)
     assert shunt("Bs", 0.19, shunt_unit="pu") == pytest.approx(0.19j)
     assert shunt("B", 50) == 0.5j
+    assert read_tables(with_column(BUSES, "lossZone,B", *["1,0.19"] * 4)).buses.shunt[2] == pytest.approx(0.19j)
     with pytest.raises(InputError, match="--shunt-unit"):
         shunt("B", 0.19)
 
@@ -215,11 +226,13 @@ def test_a_missing_generator_table_is_noticed():
 def test_powerworlds_tables():
     network = read_tables(
         "Bus\nNumber,Name,Nom kV,PU Volt,Volt (kV),Angle (Deg),Load MW,Load Mvar,Gen MW,Gen Mvar\n"
-        "1,One,100,1.04,104,0,,,0,0\n2,Two,100,1.02,102,0,20,10,80,0\n3,Three,100,1,100,0,120.5,45,,\n4,Four,100,1,100,0,60,25,,\n",
+        "1,One,100,1.04,104,0,,,0,0\n2,Two,100,1.02,102,0,20,10,80,0\n"
+        "3,Three,100,1,100,0,120.5,45,,\n4,Four,100,1,100,0,60,25,,\n",
         "Branch\nFrom Number,From Name,To Number,To Name,Circuit,Status,Xfrmr,R,X,B,Lim MVA A\n"
         "1,One,2,Two,1,Closed,NO,0.02,0.08,0.04,0\n1,One,3,Three,1,Closed,NO,0.01,0.05,0.02,0\n"
         "2,Two,4,Four,1,Closed,NO,0.03,0.12,0.06,0\n3,Three,4,Four,1,Closed,NO,0.02,0.1,0,0\n",
-        "Gen\nNumber of Bus,Name of Bus,ID,Status,Gen MW,Gen Mvar,Set Volt\n1,One,1,Closed,0,0,1.04\n2,Two,1,Closed,80,0,1.02\n",
+        "Gen\nNumber of Bus,Name of Bus,ID,Status,Gen MW,Gen Mvar,Set Volt\n"
+        "1,One,1,Closed,0,0,1.04\n2,Two,1,Closed,80,0,1.02\n",
         slack_bus="One",
     )
     assert_is_the_case(network, ["buses.name", "buses.base_kv"])
