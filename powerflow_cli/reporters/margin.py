@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from powerflow_cli.model.table import Table
-from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
+from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report, case_lines
 from powerflow_cli.studies.margin import Margin
 
 MOST_SWITCHES = 40
@@ -33,9 +33,9 @@ class MarginReport(Report):
         return {"curve": self.margin.curve, "weakest_buses": self.margin.weakest, "limits": self.margin.limits}
 
     def blocks(self) -> Iterator[Block]:
-        margin, network = self.margin, self.margin.network
+        margin = self.margin
         yield Heading("LOADING MARGIN")
-        yield "\n".join([f"File: {network.source}", *(f"Changed: {change}" for change in network.changes)])
+        yield case_lines(margin.network)
         if math.isinf(margin.max_scale):
             yield f"No limit was found: the case still solves at {margin.curve['scale'][-1]:.3g} times its load."
         else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,9 @@ import numpy as np
 from powerflow_cli import __version__
 from powerflow_cli.model.arrays import Complexes, Integers, Texts
 from powerflow_cli.model.network import ISOLATED
-from powerflow_cli.reporters.report import Block, Column, Facts, Heading
+from powerflow_cli.reporters.report import Block, Column, Facts, Heading, case_lines
 from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.results.violations import FLOW, REACTIVE, VOLTAGE
 
 VIOLATIONS = {
     "vm_high": "Maximum voltage limit violation",
@@ -32,8 +33,7 @@ class PsatSections:
 
     def title(self) -> Iterator[Block]:
         yield Heading("POWER FLOW REPORT")
-        changes = [f"Changed: {change}" for change in self.network.changes]
-        yield "\n".join([f"pf {__version__}", f"File: {self.network.source}", *changes])
+        yield f"pf {__version__}\n{case_lines(self.network)}"
 
     def statistics(self) -> Iterator[Block]:
         network, solution = self.network, self.solution
@@ -70,10 +70,10 @@ class PsatSections:
             *self._powers("gen", state.generation),
             *self._powers("load", state.load),
         ]
-        yield from _paragraph([*self._notes("vm_high", "vm_low", "q_high", "q_low"), *self._bus_changes()])
+        yield from _paragraph([*self._notes(VOLTAGE, REACTIVE), *self._bus_changes()])
         yield from self._line_flows(branches.from_bus, branches.to_bus, state.s_from)
         out = [f"Out of service: {self._line(row)}" for row in np.flatnonzero(~branches.in_service).tolist()]
-        yield from _paragraph([*self._notes("overload"), *out])
+        yield from _paragraph([*self._notes(FLOW), *out])
         yield from self._line_flows(branches.to_bus, branches.from_bus, state.s_to)
 
     def totals(self, with_notes: bool) -> Iterator[Block]:
@@ -90,7 +90,7 @@ class PsatSections:
             yield Facts({f"UNSERVED LOAD [{self.mw}]": self._power(unserved)})
         yield Heading("LIMIT VIOLATION STATISTICS")
         yield "\n".join(self._violation_counts())
-        yield from _paragraph(list(self._notes(*VIOLATIONS)) if with_notes else [])
+        yield from _paragraph(list(self._notes(VOLTAGE, FLOW, REACTIVE)) if with_notes else [])
 
     def _line_flows(self, near: Integers, far: Integers, power: Complexes) -> Iterator[Block]:
         yield Heading("LINE FLOWS")
@@ -106,14 +106,18 @@ class PsatSections:
         yield Column(f"P {role}", power.real * self.base, self.decimals, self.mw, trimmed=True)
         yield Column(f"Q {role}", power.imag * self.base, self.decimals, self.mvar, trimmed=True)
 
-    def _notes(self, *kinds: str) -> Iterator[str]:
-        for kind, rows, values, limits in self.solution.breaches:
-            if kind in kinds:
-                place = self._line if kind == "overload" else self._bus
-                unit = "p.u." if kind.startswith("vm") else self.mva if kind == "overload" else self.mvar
-                spell = _short if kind.startswith("vm") else self._power
-                for row, value, limit in zip(rows.tolist(), values.tolist(), limits.tolist(), strict=True):
-                    yield f"{VIOLATIONS[kind]} at {place(row)}: {spell(value)} {unit}, limit {spell(limit)}"
+    def _notes(self, *quantities: int) -> Iterator[str]:
+        found = self.solution.breaches
+        columns = (*found.located(self.network), found.kinds(self.network), found.value, found.limit)
+        wording: dict[int, tuple[Callable[[int], str], Callable[[float], str], str]] = {
+            VOLTAGE: (self._bus, _short, "p.u."),
+            FLOW: (self._line, self._power, self.mw if self.solution.method == "dc" else self.mva),
+            REACTIVE: (self._bus, self._power, self.mvar),
+        }
+        for quantity, row, kind, value, limit in zip(*(column.tolist() for column in columns), strict=True):
+            if quantity in quantities:
+                place, spell, unit = wording[quantity]
+                yield f"{VIOLATIONS[kind]} at {place(row)}: {spell(value)} {unit}, limit {spell(limit)}"
 
     def _bus_changes(self) -> Iterator[str]:
         state = self.state
@@ -128,16 +132,18 @@ class PsatSections:
 
     def _violation_counts(self) -> Iterator[str]:
         groups = {
-            "vm": ("VOLTAGE", "VOLTAGES"),
-            "q": ("REACTIVE POWER", "REACTIVE POWER"),
-            "overload": ("POWER FLOW", "POWER FLOWS"),
+            VOLTAGE: ("VOLTAGE", "VOLTAGES"),
+            REACTIVE: ("REACTIVE POWER", "REACTIVE POWER"),
+            FLOW: ("POWER FLOW", "POWER FLOWS"),
         }
-        for prefix, (one, every) in groups.items():
-            checked = [breach for breach in self.solution.breaches if breach.kind.startswith(prefix)]
-            if count := sum(len(breach.rows) for breach in checked):
-                yield f"# OF {one} LIMIT VIOLATIONS: {count}"
+        counts = np.bincount(self.solution.breaches.located(self.network)[0], minlength=len(groups))
+        for quantity, (one, every) in groups.items():
+            if counts[quantity]:
+                yield f"# OF {one} LIMIT VIOLATIONS: {counts[quantity]}"
+            elif self.solution.method == "dc" and quantity != FLOW:
+                yield f"{every} NOT CHECKED BY THE DC METHOD."
             else:
-                yield f"ALL {every} WITHIN LIMITS." if checked else f"{every} NOT CHECKED BY THE DC METHOD."
+                yield f"ALL {every} WITHIN LIMITS."
 
     @cached_property
     def _names(self) -> Texts:

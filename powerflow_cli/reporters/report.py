@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from powerflow_cli.model.arrays import Array
+from powerflow_cli.model.network import Network
 from powerflow_cli.model.table import Table
 
 CHUNK = 8192  # rows formatted at a time, which keeps memory flat
@@ -46,3 +47,8 @@ class Report:
     def blocks(self) -> Iterable[Block]:
         """For text and Markdown."""
         raise NotImplementedError
+
+
+def case_lines(network: Network) -> str:
+    """Return the paragraph that says which case a report is about, and what was changed in it."""
+    return "\n".join([f"File: {network.source}", *(f"Changed: {change}" for change in network.changes)])

@@ -26,7 +26,6 @@ class Grid:
     is_switch: Flags
     shunt: Complexes
     island: Integers  # of each node
-    ports: TwoPort
     ybus: Complexes
 
     @classmethod
@@ -41,14 +40,27 @@ class Grid:
             pattern = kernel.Pattern(int(group.max()) + 1, group[tails], group[heads])
             node_of_bus = pattern.place[group]
         island = kernel.components(pattern.size, pattern.tails[branches.in_service], pattern.heads[branches.in_service])
-        shunt, ports = sum_by(node_of_bus, network.buses.shunt, pattern.size), branch_admittances(branches)
-        return cls(pattern, node_of_bus, branches, is_switch, shunt, island, ports, assemble(pattern, ports, shunt))
+        shunt = sum_by(node_of_bus, network.buses.shunt, pattern.size)
+        ybus = assemble(pattern, branch_admittances(branches), shunt)
+        return cls(pattern, node_of_bus, branches, is_switch, shunt, island, ybus)
 
     def altered(self, shunt: Complexes, **branch_columns: Array) -> Grid:
         """Return the same topology with other shunts and branch parameters."""
         branches = replace(self.branches, **branch_columns)
-        ports = branch_admittances(branches)
-        return replace(self, branches=branches, shunt=shunt, ports=ports, ybus=assemble(self.pattern, ports, shunt))
+        ybus = assemble(self.pattern, branch_admittances(branches), shunt)
+        return replace(self, branches=branches, shunt=shunt, ybus=ybus)
+
+    def without(self, branch: int) -> Grid:
+        """Return the grid less one branch that is no switch, with the islands' labels as they were."""
+        pattern, ybus = self.pattern, self.ybus.copy()
+        ybus[pattern.forward[branch]] = ybus[pattern.backward[branch]] = 0
+        ybus[pattern.diagonal[pattern.tails[branch]]] -= self.ports.ff[branch]
+        ybus[pattern.diagonal[pattern.heads[branch]]] -= self.ports.tt[branch]
+        return replace(self, branches=self.branches.edited(branch, in_service=False), ybus=ybus)
+
+    @cached_property
+    def ports(self) -> TwoPort:
+        return branch_admittances(self.branches)
 
     @property
     def size(self) -> int:

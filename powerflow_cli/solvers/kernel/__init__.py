@@ -10,7 +10,6 @@ multiply = engine.loops.multiply
 mismatch = engine.loops.mismatch
 corrected = engine.loops.corrected
 sweep = engine.loops.sweep
+heavier_flows = engine.loops.heavier_flows
 
-__all__ = [
-    "ENGINE", "Factors", "Pattern", "components", "corrected", "jacobian_entries", "mismatch", "multiply", "sweep",
-]  # fmt: skip
+__all__ = ["Factors", "Pattern", "jacobian_entries"]

@@ -23,6 +23,10 @@ class Factors:
         self._blocks = engine.BlockLU and engine.BlockLU(pattern)
         self._solver: Any = None
 
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        """Factors do not travel to other processes: a Point that held some arrives without."""
+        return type(None), ()
+
     def factor(self, first: Array, second: Array, kind: Integers) -> Self:
         """Factor the matrix whose entries give the equations' derivatives by the first and the second unknown."""
         first, second = np.ascontiguousarray(first, complex), np.ascontiguousarray(second, complex)

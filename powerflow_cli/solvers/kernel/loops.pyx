@@ -1,6 +1,6 @@
 """The passes over all nodes that every iteration makes."""
 
-from libc.math cimport INFINITY, cos, fabs, hypot, sin
+from libc.math cimport INFINITY, cos, fabs, sin, sqrt
 
 import numpy as np
 
@@ -82,4 +82,24 @@ def sweep(
         if kind[node] == PV:
             power.imag = (old * current.conjugate()).imag
         new = old + acceleration * ((power / old).conjugate() - current) / ybus[starts[node]]
-        voltage[node] = new * (hypot(old.real, old.imag) / hypot(new.real, new.imag)) if kind[node] == PV else new
+        voltage[node] = new * sqrt(squared(old) / squared(new)) if kind[node] == PV else new
+
+
+def heavier_flows(pattern, ports, const double complex[::1] voltage):
+    """Return the apparent power at the more heavily loaded end of each branch."""
+    cdef const Py_ssize_t[::1] tails = pattern.tails, heads = pattern.heads
+    cdef const double complex[::1] ff = ports.ff, ft = ports.ft, tf = ports.tf, tt = ports.tt
+    cdef double[::1] result = np.empty(len(tails))
+    cdef double complex v_from, v_to
+    cdef double at_from, at_to
+    cdef int k
+    for k in range(len(tails)):
+        v_from, v_to = voltage[tails[k]], voltage[heads[k]]
+        at_from = squared(v_from) * squared(ff[k] * v_from + ft[k] * v_to)
+        at_to = squared(v_to) * squared(tf[k] * v_from + tt[k] * v_to)
+        result[k] = sqrt(max(at_from, at_to))
+    return result.base
+
+
+cdef inline double squared(double complex z) noexcept:
+    return z.real * z.real + z.imag * z.imag

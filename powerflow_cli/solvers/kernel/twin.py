@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from powerflow_cli.model.arrays import Complexes, Integers
+from powerflow_cli.model.arrays import Complexes, Integers, Reals
 from powerflow_cli.model.network import PQ, PV
 
 if TYPE_CHECKING:
@@ -67,3 +67,9 @@ def sweep(
             power = power.real + 1j * (old * current.conjugate()).imag
         new = old + acceleration * ((power / old).conjugate() - current) / ybus[row.start]
         voltage[node] = new * abs(old) / abs(new) if kind[node] == PV else new
+
+
+def heavier_flows(pattern: Pattern, ports: Any, voltage: Complexes) -> Reals:
+    v_from, v_to = voltage[pattern.tails], voltage[pattern.heads]
+    at_from, at_to = v_from * (ports.ff * v_from + ports.ft * v_to), v_to * (ports.tf * v_from + ports.tt * v_to)
+    return np.maximum(abs(at_from), abs(at_to))

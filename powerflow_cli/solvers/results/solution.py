@@ -54,14 +54,15 @@ class Solution:
         outcome: Run | DcPoint | Diagnosis,
         rounds: list[Round],
         start: str | None = None,
-        warnings: tuple[str, ...] = (),
+        cautions: tuple[str, ...] = (),
     ) -> None:
         self.circuit, self.options, self.outcome, self.rounds, self.start = circuit, options, outcome, rounds, start
         self.network: Network = circuit.network
         self.method = options.method
         self.diagnosis = outcome if isinstance(outcome, Diagnosis) else None
         self.converged = self.diagnosis is None
-        self.warnings = [*self.network.warnings, *circuit.roles.warnings, *warnings]
+        self.cautions = cautions  # the warnings that are about this root, rather than about the data
+        self.warnings = [*self.network.warnings, *circuit.roles.warnings, *cautions]
 
     def __repr__(self) -> str:
         end = f"converged in {self.iterations} iterations" if self.converged else "no solution"
@@ -130,12 +131,14 @@ class Solution:
         return tables.totals(self.network, self.state) if self.converged else {}
 
     @cached_property
-    def breaches(self) -> list[violations.Breach]:
-        return list(violations.breaches(self.circuit, self.state, self.method == "dc")) if self.converged else []
+    def breaches(self) -> violations.Violations:
+        if not self.converged:
+            return violations.NONE
+        return violations.violations_of(self.circuit, self.state, dc=self.method == "dc")
 
     @cached_property
     def violation_table(self) -> Table:
-        return violations.violation_table(self.network, self.breaches)
+        return self.breaches.table(self.network)
 
     @cached_property
     def violations(self) -> list[dict[str, Any]]:

@@ -30,6 +30,11 @@ class State(NamedTuple):
     s_from: Complexes
     s_to: Complexes
 
+    @property
+    def flow(self) -> Reals:
+        """The apparent power at each branch's more heavily loaded end."""
+        return np.maximum(abs(self.s_from), abs(self.s_to))
+
 
 def ac_state(circuit: Circuit, run: Run) -> State:
     grid, roles, buses, point = circuit.grid, circuit.roles, circuit.network.buses, run.point

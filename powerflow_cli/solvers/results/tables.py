@@ -6,7 +6,6 @@ from powerflow_cli.model.arrays import Complexes, Reals, tidy
 from powerflow_cli.model.network import ISOLATED, KIND_NAMES, Network
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.state import State
-from powerflow_cli.solvers.results.violations import apparent_flow
 
 KIND_WORDS = np.array([None, *KIND_NAMES.values()], object)
 SIDE_WORDS = np.array([None, "max", "min"], object)
@@ -47,7 +46,7 @@ def branch_table(network: Network, state: State) -> Table:
         **_powers("from_", state.s_from * base),
         **_powers("to_", state.s_to * base),
         **_powers("loss_", (state.s_from + state.s_to) * base),
-        loading_pct=100 * apparent_flow(state) / np.where(branches.rating > 0, branches.rating, np.nan)[rows],
+        loading_pct=100 * state.flow / np.where(branches.rating > 0, branches.rating, np.nan)[rows],
     )
 
 

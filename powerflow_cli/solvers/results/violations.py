@@ -1,57 +1,70 @@
 """The limits that a solved network breaks."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Flags, Integers, Reals, sum_by, tidy
+from powerflow_cli.model.arrays import Integers, Reals, Texts, sum_by, tidy
 from powerflow_cli.model.network import ISOLATED, PV, SLACK, Network
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.results.state import State
 
 MARGIN = 1e-6  # p.u.
+VOLTAGE, FLOW, REACTIVE = range(3)
+KINDS = np.array([["vm_low", "vm_high"], ["", "overload"], ["q_low", "q_high"]], object)
 
 
-class Breach(NamedTuple):
-    """All violations of one kind, in per unit."""
+class Violations(NamedTuple):
+    """In per unit. `place` counts through the buses' voltages, the branches' flows, and the buses' Q generation."""
 
-    kind: str
-    rows: Integers  # of the branch table for an overload, else of the bus table
-    values: Reals
-    limits: Reals
+    place: Integers
+    value: Reals
+    limit: Reals
 
+    def located(self, network: Network) -> tuple[Integers, Integers]:
+        """Return the quantity (VOLTAGE, FLOW or REACTIVE) of each, and its row of the bus or branch table."""
+        starts = np.cumsum([0, len(network.buses), len(network.branches)])
+        quantity = (self.place >= starts[FLOW]).astype(int) + (self.place >= starts[REACTIVE])
+        return quantity, self.place - starts[quantity]
 
-def breaches(circuit: Circuit, state: State, dc: bool) -> Iterator[Breach]:
-    network = circuit.network
-    if not dc:
-        yield from _outside("vm", state.vm, network.buses.vm_min, network.buses.vm_max, state.kind != ISOLATED)
-    flow, rating = apparent_flow(state), network.branches.rating
-    over = np.flatnonzero((flow > rating + MARGIN) & (rating > 0))
-    yield Breach("overload", over, flow[over], rating[over])
-    if not dc:
-        low, high = (sum_by(network.generators.bus, limit, len(network.buses)) for limit in circuit.unit_q_limits)
-        yield from _outside("q", state.generation.imag, low, high, (state.kind == PV) | (state.kind == SLACK))
+    def kinds(self, network: Network) -> Texts:
+        return KINDS[self.located(network)[0], (self.value > self.limit).astype(int)]
 
-
-def apparent_flow(state: State) -> Reals:
-    return np.maximum(abs(state.s_from), abs(state.s_to))
-
-
-def violation_table(network: Network, found: list[Breach]) -> Table:
-    kinds, elements, values, limits = list[str](), list[str](), list[float](), list[float]()
-    for kind, rows, value, limit in found:
-        noun, numbers = ("branch", rows + 1) if kind == "overload" else ("bus", network.buses.number[rows])
-        unit = 1 if kind.startswith("vm") else network.base_mva
-        kinds += [kind] * len(rows)
-        elements += [f"{noun}:{number}" for number in numbers.tolist()]
-        values += (value * unit).tolist()
-        limits += tidy(limit * unit).tolist()
-    return Table(kind=kinds, element=elements, value=values, limit=limits)
+    def table(self, network: Network) -> Table:
+        quantity, rows = self.located(network)
+        is_flow, unit = quantity == FLOW, np.where(quantity == VOLTAGE, 1, network.base_mva)
+        numbers = np.where(is_flow, rows + 1, network.buses.number[rows * ~is_flow]).tolist()
+        elements = [f"branch:{n}" if flow else f"bus:{n}" for flow, n in zip(is_flow.tolist(), numbers, strict=True)]
+        return Table(kind=self.kinds(network), element=elements, value=self.value * unit, limit=tidy(self.limit * unit))
 
 
-def _outside(quantity: str, values: Reals, low: Reals, high: Reals, applies: Flags) -> Iterator[Breach]:
-    for end, limits, beyond in (("high", high, values > high + MARGIN), ("low", low, values < low - MARGIN)):
-        rows = np.flatnonzero(beyond & applies)
-        yield Breach(f"{quantity}_{end}", rows, values[rows], limits[rows])
+class Monitor:
+    """All of a circuit's limits, in one row. The DC method has only flows to check."""
+
+    def __init__(self, circuit: Circuit, dc: bool) -> None:
+        network, kind = circuit.network, circuit.roles.bus_kind
+        buses, rating = network.buses, network.branches.rating
+        q_min, q_max = (sum_by(network.generators.bus, limit, len(buses)) for limit in circuit.unit_q_limits)
+        self.low = np.concatenate([buses.vm_min, -rating, q_min])
+        self.high = np.concatenate([buses.vm_max, rating, q_max])
+        applies = np.concatenate(
+            [(kind != ISOLATED) & (not dc), rating > 0, ((kind == PV) | (kind == SLACK)) & (not dc)]
+        )
+        self._floor, self._ceiling = np.where(applies, [self.low - MARGIN, self.high + MARGIN], [[-np.inf], [np.inf]])
+
+    def check(self, vm: Reals, flow: Reals, q_gen: Reals) -> Violations:
+        """Return the violations among these readings, of which a NaN is none."""
+        readings = np.concatenate([vm, flow, q_gen])
+        (place,) = ((readings > self._ceiling) | (readings < self._floor)).nonzero()
+        value, high = readings[place], self.high[place]
+        return Violations(place, value, np.where(value > high, high, self.low[place]))
+
+
+NONE = Violations(np.zeros(0, int), np.zeros(0), np.zeros(0))
+
+
+def violations_of(circuit: Circuit, state: State, dc: bool) -> Violations:
+    return Monitor(circuit, dc).check(state.vm, state.flow, state.generation.imag)

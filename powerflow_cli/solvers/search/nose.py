@@ -55,7 +55,7 @@ class Curve:
     """Steps are at most `step` long, and are cut down to as little as `finest` so as to end at the next switch."""
 
     def __init__(self, circuit: Circuit, options: Options, step: float, finest: float, precision: float) -> None:
-        self.circuit, self.tol, self.limits = circuit, options.tol, ReactiveLimits(circuit, options)
+        self.circuit, self.tol, self.limits = circuit, min(options.tol, 1e-8), ReactiveLimits(circuit, options)
         self.longest_step, self.finest_step, self.precision = step, finest, precision
         self.found_nose = False
 
@@ -121,7 +121,7 @@ class Curve:
         """Predict along the tangent, and correct at right angles to it."""
         point, normal = here.run.point, _normal(here.tangent)
         corrector = solver(impatient(lambda start: _across(start, normal)), self.tol, CORRECTOR_LIMIT)
-        equations = replace(point.equations, scale=here.scale + step * here.slope)
+        equations = replace(point.equations, scale=float(here.scale + step * here.slope))
         run = self.limits.solve(
             corrector, equations, kernel.corrected(point.voltage, -step * here.tangent), here.run.side
         )
