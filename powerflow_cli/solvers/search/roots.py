@@ -2,19 +2,18 @@
 
 import numpy as np
 
+from powerflow_cli.model.arrays import Reals
 from powerflow_cli.model.network import PQ
 from powerflow_cli.solvers.circuit.equations import Point
 from powerflow_cli.solvers.circuit.jacobian import factor_jacobian
 
-LOWEST_ORDINARY_VOLTAGE = 0.5
+COLLAPSED, SAGGING = 0.5, 0.9  # p.u.
 
 
 def looks_inoperable(point: Point) -> bool:
     """Whether the root shows any sign of a false one. A true root may show one too; continuation then decides."""
-    voltage = point.voltage
-    return (
-        bool(abs(voltage).min() < LOWEST_ORDINARY_VOLTAGE) or _has_wide_angle(point) or _support_lowers_voltage(point)
-    )
+    vm = abs(point.voltage)
+    return bool(vm.min() < COLLAPSED) or _has_wide_angle(point) or _support_lowers_voltage(point, vm)
 
 
 def same_root(one: Point, other: Point) -> bool:
@@ -24,27 +23,24 @@ def same_root(one: Point, other: Point) -> bool:
 def _has_wide_angle(point: Point) -> bool:
     """More than 90 degrees across a branch, its phase shift aside, is past the most that it can carry."""
     grid = point.equations.grid
-    across = point.voltage[grid.pattern.tails] * point.voltage[grid.pattern.heads].conj()
-    shifted = np.flatnonzero(grid.branches.shift != 0)
+    across = point.voltage.take(grid.pattern.tails) * point.voltage.conj().take(grid.pattern.heads)
+    (shifted,) = (grid.branches.shift != 0).nonzero()
     across[shifted] *= np.exp(-1j * grid.branches.shift[shifted])
-    return bool(((across.real < 0) & grid.branches.in_service).any())
+    return bool(((across.real * grid.branches.ratio < 0) & grid.branches.in_service).any())
 
 
-def _support_lowers_voltage(point: Point) -> bool:
-    """On the upper side of the nose, more Q at every PQ node raises every voltage. On the lower side, some fall.
+def _support_lowers_voltage(point: Point, vm: Reals) -> bool:
+    """On the upper side of the nose, more Q at PQ nodes raises their voltages. On the lower side, some fall.
 
-    Around a negative reactance some fall on either side. So its ends are passed over, and the nodes that fall are
-    probed once more on their own.
+    Behind a negative reactance a voltage may fall on either side, so a network with one is probed only where it sags.
     """
+    probed = point.equations.kind == PQ
+    if (point.equations.grid.branches.x < 0).any():
+        probed &= vm < SAGGING
+    if not probed.any():
+        return False
     try:
         factors = point.factors or factor_jacobian(point)
     except np.linalg.LinAlgError:
         return False
-    grid, probed = point.equations.grid, point.equations.kind == PQ
-    capacitive = np.flatnonzero(grid.branches.x < 0)
-    probed[grid.pattern.tails[capacitive]] = probed[grid.pattern.heads[capacitive]] = False
-    for _ in range(2):
-        probed &= factors.solve(1j * probed).imag < -1e-9
-        if not probed.any():
-            return False
-    return True
+    return bool((probed & (factors.solve(1j * probed).imag < -1e-9)).any())
