@@ -13,9 +13,11 @@ _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[ED][-+]?\d++)?", re.IGNORE
 _TOUCHING_MINUS = re.compile(r"(?<=[\d.])(?=-)")
 _BUS_NUMBER = re.compile(r"\s*(\d{1,15})(?!\S)")
 _SERIAL_NUMBER = re.compile(r" *0*[1-9]\d*")
-_SHIFTS = range(-4, 13)
+_SHIFTS = sorted(range(-4, 13), key=abs)
 _LONGEST_CARD = 500
-_HIGHEST_CODES = {"type": 4, "side": 2} | dict.fromkeys(("from_bus", "to_bus", "area", "zone", "remote_bus"), 10**15)
+_CODES = {"type": "0?[0-4]", "side": "[0-2]", "circuit": r"\w+"} | dict.fromkeys(
+    ("from_bus", "to_bus", "area", "zone", "remote_bus"), r"\d{1,15}"
+)
 
 
 class Reading(NamedTuple):
@@ -36,7 +38,10 @@ class Layout(ABC):
         self.count = len(fields)
         self.names = list(fields)[: list(fields).index(last_needed) + 1]
         self.fields = [fields[name] for name in self.names]
+        cells = (f"(?:{_CODES.get(name, _NUMBER.pattern)}){'?' * (name not in self.required)}" for name in self.names)
+        self.syntax = re.compile("\n".join(cells), re.IGNORECASE)
         # A field also owns the unused columns before it, since numbers often start early.
+        self.spans = [slice(*ends) for ends in pairwise([0, *(field.last for field in self.fields)])]
         self.owner = [sum(field.last <= column for field in self.fields) for column in range(_LONGEST_CARD)]
 
     def readings(self, card: str) -> list[Reading]:
@@ -49,8 +54,9 @@ class Layout(ABC):
             return [exact]
         if exact and _SERIAL_NUMBER.fullmatch(card, LAST_COLUMN):
             card = card[:LAST_COLUMN]
-        found = [exact] if exact else self._shifted(card.expandtabs())
-        found += self._by_count(_TOUCHING_MINUS.sub(" ", card).split())
+        found = [*self._by_count(_TOUCHING_MINUS.sub(" ", card).split())]
+        if all(reading.doubts for reading in found):
+            found[:0] = [exact] if exact else self._shifted(card.expandtabs())
         if not found and self.count <= card.count("\t") + 1 <= self.count + 3:
             found += self._by_count([cell.strip() for cell in card.split("\t")])
         best = [reading for reading in found if not reading.doubts] or found
@@ -63,24 +69,36 @@ class Layout(ABC):
     def _by_count(self, words: list[str]) -> Iterator[Reading]: ...
 
     def _shifted(self, card: str) -> list[Reading]:
-        found = [reading for shift in _SHIFTS if (reading := self._by_columns(card, shift))]
+        found = []
+        for shift in _SHIFTS:
+            if reading := self._by_columns(card, shift):
+                if not reading.doubts:
+                    return [reading]
+                found.append(reading)
         return [reading for reading in found if reading.doubts == min(other.doubts for other in found)]
 
     def _essentials(self, reading: Reading) -> tuple[float, ...]:
         return tuple(value for name, value in reading.values.items() if name not in self.labels)
 
     def _in_columns(self, card: str, in_place: bool) -> Reading | None:
-        """Return None unless the words fall one to a field."""
+        cells = [card[span].strip() for span in self.spans]
+        filled = [cell for cell in cells if cell]
+        if filled != card.split()[: len(filled)] and not (cells := self._shared_out(card, in_place)):
+            return None
+        excused = ("circuit", "type") if in_place else ()
+        doubts = sum(not cell and name not in excused for name, cell in zip(self.names, cells, strict=True))
+        return self._checked(cells, doubts, in_place)
+
+    def _shared_out(self, card: str, in_place: bool) -> list[str]:
+        """Return each field's text where words cross the fields' bounds, or nothing if they do not fall one to each."""
         cells = [""] * len(self.fields)
         for word in _WORD.finditer(card, 0, _LONGEST_CARD):
             for place, text in self._pieces(word[0], word.start(), in_place):
                 if place < len(cells):
                     if cells[place] or not text:
-                        return None
+                        return []
                     cells[place] = text
-        excused = ("circuit", "type") if in_place else ()
-        doubts = sum(not cell and name not in excused for name, cell in zip(self.names, cells, strict=True))
-        return self._checked(cells, doubts, in_place)
+        return cells
 
     def _pieces(self, word: str, start: int, in_place: bool) -> list[tuple[int, str]]:
         """Share a word among the fields that it covers. An empty piece means that it fits no way."""
@@ -100,20 +118,15 @@ class Layout(ABC):
         return [(place, word)] if len(word) == len(longest) + 1 > 2 else [(first, "")]  # one column too long
 
     def _checked(self, cells: list[str], doubts: int, in_place: bool = False) -> Reading | None:
-        texts = dict(zip(self.names, cells, strict=False))
-        if texts.get("circuit", "").isalnum():
-            texts["circuit"] = ""
-        values = dict.fromkeys(self.names, 0.0)
-        for name, text in texts.items():
-            if not text:
-                continue
-            if not _NUMBER.fullmatch(text):
-                return None
-            values[name] = float(text.upper().replace("D", "E"))
-            if name in _HIGHEST_CODES and not (text.isdigit() and values[name] <= _HIGHEST_CODES[name]):
-                return None
+        cells = [*cells, ""][: len(self.names)]
+        if not self.syntax.fullmatch("\n".join(cells)):
+            return None
+        values = {
+            name: float(cell.upper().replace("D", "E")) if cell and name != "circuit" else 0.0
+            for name, cell in zip(self.names, cells, strict=True)
+        }
         plausible = in_place or all(0 <= values[name] < 2 for name in self.near_one)
-        return Reading(values, doubts) if plausible and all(texts[name] for name in self.required) else None
+        return Reading(values, doubts) if plausible else None
 
 
 class _BusLayout(Layout):
@@ -135,8 +148,9 @@ class _BusLayout(Layout):
     def _by_count(self, words: list[str]) -> Iterator[Reading]:
         """Count back from the end of the card, or from a serial number there."""
         for start in len(words) - self.count, len(words) - self.count - 1:
-            if start > 0 and _BUS_NUMBER.fullmatch(words[0]) and words[start + self.names.index("vm")] != "0":
-                doubtful = start + self.count == len(words) and _SERIAL_NUMBER.fullmatch(words[-1]) is not None
+            if start > 0 and _BUS_NUMBER.fullmatch(words[0]) and (vm := words[start + self.names.index("vm")]) != "0":
+                may_end_in_serial = start + self.count == len(words) and bool(_SERIAL_NUMBER.fullmatch(words[-1]))
+                doubtful = may_end_in_serial or "." not in vm  # the name's last word may stand in for a blank field
                 if reading := self._checked(words[start:], doubtful):
                     yield Reading(reading.values | {"number": float(words[0])}, doubtful, " ".join(words[1:start]))
 

@@ -24,6 +24,7 @@ _TITLE_CARD = {
     "name": columns.CASE_NAME,
 }
 _EMPTY_SECTIONS = {"LOSS ZONES FOLLOWS": "-99", "INTERCHANGE DATA FOLLOWS": "-9", "TIE LINES FOLLOWS": "-999"}
+_NO_DATE = "01/01/70"  # other programs insist on a date, and today's would make each conversion differ
 _NO_Q_LIMIT = 999_999.0  # MVAr
 _LEAST_Q_RANGE = 1e-7  # MVAr; limits of 0 and 0 would mean none
 _LARGEST_RATING = 99_999
@@ -34,7 +35,7 @@ def write(network: Network) -> Written:
     _refuse_what_cannot_be_held(network)
     buses, branches, _ = tables_of(with_plain_branches(network))
     branches = {name: column[live_branches(network)] for name, column in branches.items()}
-    title = {"date": "0 /0 /0", "maker": "pf", "base_mva": network.base_mva, "season": "S", "name": network.name}
+    title = {"date": _NO_DATE, "maker": "pf", "base_mva": network.base_mva, "season": "S", "name": network.name}
     rounded: list[str] = []
     bus_cards = _cards(_BUS_CARD, _bus_columns(network, buses), rounded)
     branch_cards = _cards(columns.BRANCH_FIELDS, _branch_columns(branches), rounded)
@@ -128,7 +129,7 @@ def _text(value: float | str, name: str, field: Field) -> str:
         raise InputError(f"{name} = {value:g} does not fit the {field.width} columns that CDF has for it. {_CURE}")
     shortest = repr(value + 0.0 or 0.0)
     if len(shortest) <= field.width and "e" not in shortest:
-        return shortest
+        return shortest + " " * (len(shortest) < field.width - 1)  # some programs end a field one column early
     fitting = (text for text in _spellings(value, field.width) if len(text) <= field.width)
     return min(fitting, key=lambda text: abs(float(text) - value))
 

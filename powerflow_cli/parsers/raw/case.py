@@ -1,14 +1,18 @@
 """A RAW file as tables of records, which refer to its buses."""
 
+from functools import cached_property
+
 import numpy as np
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Complexes, Integers, sum_by
 from powerflow_cli.model.build import Rows, _BusIndex
 from powerflow_cli.parsers.raw.layouts import VERSIONS
-from powerflow_cli.parsers.raw.records import Line, Records, bus_key, read_records, split, unquoted
+from powerflow_cli.parsers.raw.records import Line, Records, number, read_records, second_text
 from powerflow_cli.parsers.raw.sections import read_sections
 from powerflow_cli.parsers.source import File
+
+_NAME_WIDTH = 12
 
 
 class Case:
@@ -17,15 +21,12 @@ class Case:
     def __init__(self, file: File) -> None:
         self.file = file.path
         self.version, self.base_mva, self._sections, self.warnings = read_sections(file.text, file.path)
-        self._numbers_by_name: dict[tuple[str, str], float] = {}
-        self.buses = self.records("bus")
+        self._layouts = VERSIONS[self.version].layouts
+        self.buses = read_records("bus", self.lines("bus"), self._layouts["bus"], self.file, lambda _: np.nan)
         if not self.buses.size:
             raise InputError("there are no bus records; a case needs at least one bus.", self.file)
+        self.bus_names = [second_text(text) for _, text in self.lines("bus")]
         self._index = _BusIndex(self.buses, self.buses.integers("I"))
-        self.bus_names = [unquoted([*split(text, 2), ""][1]).strip() for _, text in self.lines("bus")]
-        for name, base_kv, bus in zip(self.bus_names, self.buses["BASKV"].tolist(), self.buses["I"], strict=True):
-            key = bus_key(name, base_kv)
-            self._numbers_by_name[key] = np.nan if key in self._numbers_by_name else bus
 
     def lines(self, section: str) -> list[Line]:
         """Return a section's lines, less the empty rows of a spreadsheet. To a transformer those mean its defaults."""
@@ -34,10 +35,8 @@ class Case:
 
     def records(self, kind: str, lines: list[Line] | None = None) -> Records:
         """Return the records of a section, or these lines read as records of that kind."""
-        layout = VERSIONS[self.version].layouts[kind]
-        return read_records(
-            kind, self.lines(kind) if lines is None else lines, layout, self.file, self._numbers_by_name
-        )
+        lines = self.lines(kind) if lines is None else lines
+        return read_records(kind, lines, self._layouts[kind], self.file, self._named_bus)
 
     def bus_rows(self, records: Records, field: str = "I") -> Integers:
         """Return the rows of the buses that a field names. A minus sign only marks a branch's metered end."""
@@ -46,3 +45,23 @@ class Case:
 
     def bus_totals(self, records: Records, values: Complexes) -> Complexes:
         return sum_by(self.bus_rows(records), values, self.buses.size)
+
+    def _named_bus(self, text: str) -> float:
+        """Return the number of the bus that 'NAME        138.00' stands for, or NaN. A minus marks the metered end."""
+        for extended in text, text.removeprefix("-"):
+            for name, kv in (extended[:_NAME_WIDTH], extended[_NAME_WIDTH:]), extended.rstrip().rpartition(" ")[::2]:
+                if (key := _bus_key(name, number(kv))) in self._numbers_by_name:
+                    return self._numbers_by_name[key]
+        return np.nan
+
+    @cached_property
+    def _numbers_by_name(self) -> dict[tuple[str, str], float]:
+        """A name that two buses share stands for neither."""
+        numbers: dict[tuple[str, str], float] = {}
+        for key, bus in zip(map(_bus_key, self.bus_names, self.buses["BASKV"]), self.buses["I"], strict=True):
+            numbers[key] = np.nan if key in numbers else bus
+        return numbers
+
+
+def _bus_key(name: str, base_kv: float) -> tuple[str, str]:
+    return name.strip().upper(), f"{base_kv:.4g}"

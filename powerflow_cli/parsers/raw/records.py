@@ -1,7 +1,8 @@
 """From lines to columns of numbers: fields are parted by a comma or blanks, may be omitted, and end at a slash."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
+from math import isnan
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,14 +12,15 @@ from powerflow_cli.model.arrays import Flags, Integers, Reals
 from powerflow_cli.model.build import Rows
 
 Line: TypeAlias = tuple[int, str]  # its number in the file, and its text
-BusNames: TypeAlias = Mapping[tuple[str, str], float]
+BusFinder: TypeAlias = Callable[[str], float]  # from an extended bus name to the number, or NaN
 
+_QUOTES = ("'", '"')
 # A quote opens text only at the start of a field, and closes it only at the end, which lets 'O'HARE' through.
-_QUOTED = "|".join(rf"{mark}(?<![^\s,]{mark}).{{0,200}}?{mark}(?![^\s,/])" for mark in "'\"")
+_QUOTED = "|".join(rf"{mark}(?<![^\s,]{mark}).{{0,200}}?{mark}(?![^\s,/])" for mark in _QUOTES)
 _TEXT_OR_COMMENT = re.compile(rf"{_QUOTED}|/.*")
-_FIELD = re.compile(rf"\s*+(?:/.*|(?=.)({_QUOTED}|[^\s,/]*+)\s*+,?())")
+_FIELD = re.compile(rf"\s*+(?:/.*|(?=.)({_QUOTED}|[^\s,/]*+)\s*+,?)")
+_SECOND_FIELD = re.compile(rf"[^\s,/]*+\s*+,?\s*+({_QUOTED}|[^\s,/]*+)")
 _PARTING_BLANKS = re.compile(r"[ \t](?<=[^\s,][ \t])[ \t]*+[^\s,]")
-_NAME_WIDTH = 12
 
 
 class Records(Rows):
@@ -65,8 +67,11 @@ def split(text: str, most: int = 100) -> list[str]:
     return fields
 
 
-def unquoted(field: str) -> str:
-    return field[1:-1] if field[:1] in "'\"" and field[1:].endswith(field[:1]) else field
+def second_text(text: str) -> str:
+    """Return a line's second field without its quotes and padding."""
+    match = _SECOND_FIELD.match(text)
+    field = match[1] if match else ""
+    return (field[1:-1] if field.startswith(_QUOTES) and field[1:].endswith(field[0]) else field).strip()
 
 
 def number(field: str) -> float:
@@ -77,18 +82,13 @@ def number(field: str) -> float:
         return np.nan
 
 
-def bus_key(name: str, base_kv: float) -> tuple[str, str]:
-    """Return what identifies a bus that a record gives by its extended name."""
-    return name.strip().upper(), f"{base_kv:.4g}"
-
-
-def read_records(noun: str, lines: Sequence[Line], layout: str, file: str, bus_names: BusNames) -> Records:
+def read_records(noun: str, lines: Sequence[Line], layout: str, file: str, find_bus: BusFinder) -> Records:
     fields = _number_fields(layout)
     values = _plain_values(lines, fields)
     if values is None:
         values = np.full((len(lines), len(fields)), np.nan)
         for row, line in zip(values, lines, strict=True):
-            row[:] = _line_values(noun, line, fields, file, bus_names)
+            row[:] = _line_values(noun, line, fields, file, find_bus)
     columns = {
         field.name: np.where(np.isnan(column), field.default, column)
         for field, column in zip(fields, values.T, strict=True)
@@ -106,27 +106,29 @@ def _number_fields(layout: str) -> list[_Field]:
 
 
 def _plain_values(lines: Sequence[Line], fields: list[_Field]) -> Reals | None:
-    """Read at NumPy's speed the usual section, whose records are all alike and have plain numbers and commas."""
+    """Read at NumPy's speed the usual section, whose records are all alike, with plain numbers and one separator."""
     texts = [_TEXT_OR_COMMENT.sub("'", text).rstrip(", ") for _, text in lines]
-    commas = max((text.count(",") for text in texts), default=0)
-    places = [field.place for field in fields if field.place <= commas]
-    if not (commas and places and all(texts)) or _PARTING_BLANKS.search("\n".join(texts)):
+    joined = "\n".join(texts)
+    delimiter = "," if "," in joined else None
+    width = max((text.count(",") + 1 if delimiter else len(text.split()) for text in texts), default=0)
+    places = [field.place for field in fields if field.place < width]
+    if not (places and all(texts)) or (delimiter and _PARTING_BLANKS.search(joined)):
         return None
     try:
-        values = np.loadtxt(texts, delimiter=",", usecols=places, comments=None, ndmin=2)
+        values = np.loadtxt(texts, delimiter=delimiter, usecols=places, comments=None, ndmin=2)
     except ValueError:
         return None
     omitted = np.full((len(texts), len(fields) - len(places)), np.nan)
     return None if np.isnan(values).any() else np.hstack([values, omitted])
 
 
-def _line_values(noun: str, line: Line, fields: list[_Field], file: str, bus_names: BusNames) -> list[float]:
+def _line_values(noun: str, line: Line, fields: list[_Field], file: str, find_bus: BusFinder) -> list[float]:
     words = split(line[1], fields[-1].place + 1)
     values = [np.nan] * len(fields)
     for column, (name, place, _) in enumerate(fields):
         if place < len(words) and (word := words[place]):
-            value = values[column] = _named_bus(word, bus_names) if word[0] in "'\"" else number(word)
-            if value != value:
+            value = values[column] = find_bus(word[1:-1]) if word[0] in _QUOTES else number(word)
+            if isnan(value):
                 raise InputError(
                     f"field {place + 1} of this {noun} record, {name}, is {word[:40]}, which is neither a number nor "
                     "the extended name of one bus. Correct it, or the version on the file's first line.",
@@ -134,13 +136,3 @@ def _line_values(noun: str, line: Line, fields: list[_Field], file: str, bus_nam
                     line[0],
                 )
     return values
-
-
-def _named_bus(word: str, bus_names: BusNames) -> float:
-    """Return the number of the bus that 'NAME        138.00' stands for, or NaN. A minus marks the metered end."""
-    text = unquoted(word)
-    for extended in text, text.removeprefix("-"):
-        for name, base_kv in (extended[:_NAME_WIDTH], extended[_NAME_WIDTH:]), extended.rstrip().rpartition(" ")[::2]:
-            if (key := bus_key(name, number(base_kv))) in bus_names:
-                return bus_names[key]
-    return np.nan

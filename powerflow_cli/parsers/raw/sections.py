@@ -15,33 +15,20 @@ _BUS_RECORD = re.compile(r"""\s*+\d++[\s,]++(['"]).{0,40}\1[\s,]++[\d.]++[\s,]++
 _VERSION_NOTE = re.compile(r"(?:PSS\S{0,5}E|RAWD?|VER(?:SION)?|REV)[-\s.]{0,3}V?(\d\d)(?!\d)", re.IGNORECASE)
 
 # The words by which the comment on a closing line names a section. The first that fits counts.
+_ONE_WORD_NAMES = ("substation", "branch", "transformer", "bus", "load", "generator", "area", "zone", "owner", "FACTS")
 _KEYWORDS = {
     "impedance correction": "CORRECTION",
     "switching device": "SWITCHING",
     "switched shunt": "SWITCHED",
-    "fixed shunt": "FIXED",
+    "fixed shunt": "SHUNT",
     "VSC DC": "VSC|SOURCE",
     "multi-terminal DC": "MULTI.?TERMINAL",
     "two-terminal DC": "TWO.?TERMINAL",
     "multi-section line": "MULTI.?SECTION",
     "inter-area transfer": "TRANSFER",
     "induction machine": "INDUCTION",
-} | {
-    name: rf"\b{name.upper()}"
-    for name in (
-        "substation",
-        "branch",
-        "transformer",
-        "bus",
-        "load",
-        "generator",
-        "area",
-        "zone",
-        "owner",
-        "FACTS",
-        "GNE",
-    )
-}
+    "GNE": "GNE",
+} | {name: rf"\b{name.upper()}" for name in _ONE_WORD_NAMES}
 
 
 class Sections(NamedTuple):
@@ -100,7 +87,10 @@ def _version(header: Line, stated: str, first_bus: str, file: str) -> tuple[int,
 
 
 def _sections(lines: Iterator[Line], order: tuple[str, ...], file: str) -> dict[str, list[Line]]:
-    """Return each section's lines. Nothing after a Q or the last section is read."""
+    """Return each section's lines, up to a Q or the last section.
+
+    Sections come in the version's order, unless the comments before and after one agree that it is another.
+    """
     sections: dict[str, list[Line]] = {}
     block: list[Line] = []
     place, announced = 0, None
@@ -109,7 +99,7 @@ def _sections(lines: Iterator[Line], order: tuple[str, ...], file: str) -> dict[
             block.append(line)
             continue
         ended, _, begun = line[1][:200].upper().partition("BEGIN")
-        name = _section_name(order[place], {announced, _named_in(ended)}, order)
+        name = announced if announced and announced == _named_in(ended) and announced in order else order[place]
         if block and name in sections:
             raise InputError(f"a second {name} section starts here; join the two.", file, block[0][0])
         if block:
@@ -124,12 +114,6 @@ def _sections(lines: Iterator[Line], order: tuple[str, ...], file: str) -> dict[
             line[0],
         )
     return sections
-
-
-def _section_name(expected: str, comments: set[str | None], order: tuple[str, ...]) -> str:
-    """Go by the version's order, unless the comments around a section agree that it is another."""
-    named = [name for name in order if name in comments]
-    return named[0] if len(named) == 1 else expected
 
 
 def _named_in(comment: str) -> str | None:

@@ -177,6 +177,7 @@ def test_cards_that_are_not_read_are_named(read):
         (cdf_text(buses=[put(BUSES[0], 26, "7")]), "case.cdf:3: this bus card"),
         (cdf_text(buses=[" ".join(put(BUSES[2], 41, " " * 9).split())]), "case.cdf:3: this bus card"),
         (cdf_text(branches=[" ".join(put(BRANCHES[1], 51, " " * 5).split())]), "case.cdf:8: this branch card"),
+        (cdf_text(buses=[put(put(put(BUSES[0], 26, "1"), 34, " " * 7), 85, "   0.0")]), "more than one way"),
         (cdf_text(branches=[put(BRANCHES[0], 6, "  99")]), "case.cdf:8: branch 1 ends at bus 99"),
     ],
     ids=lambda value: value if "\n" not in value else "",

@@ -61,7 +61,7 @@ def test_full_columns_read_back_to_their_last_digit(read, values, rating):
 def test_columns_hold_as_many_digits_as_fit():
     written = write(two_buses(branches={"r": [1.23456789e-7], "x": [1 / 3], "ratio": [0.9781234], "shift": [-0.5]}))
     card = written.files[""].split("\n")[6]
-    assert (card[19:29], card[29:40], card[76:82], card[83:90]) == ("1.23457E-7", ".3333333333", ".97812", "   -0.5")
+    assert (card[19:29], card[29:40], card[76:82], card[83:90]) == ("1.23457E-7", ".3333333333", ".97812", "  -0.5 ")
     assert written.warnings == ["Values are rounded to fit CDF's columns, in fields r, x and ratio."]
 
 

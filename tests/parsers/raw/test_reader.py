@@ -83,6 +83,7 @@ RESAVED = {
     "a title that starts with a number": lambda text: text.replace("A title", "14 bus case, 2020"),
     "spreadsheet padding": lambda text: text.replace("\n", ",,,\n").replace("\n0,,,\n", "\n,,,\n0,,,\n"),
     "fortran exponents": lambda text: text.replace("0.04", "4.0D-2"),
+    "comments that name other sections": lambda text: text.replace("\n0\n", "\n0 / next, load data\n"),
     "no closing Q": lambda text: text.replace("Q\n", ""),
     "text after Q": lambda text: text.replace("Q\n", "q\nthe end\n"),
     "extended bus names": lambda text: text.replace("\n2,-1,", "\n'south       115.00','-NORTH 230',"),
@@ -116,7 +117,8 @@ def test_q_may_close_the_file_early(read):
 
 def test_comments_show_that_a_section_is_missing(read):
     text = raw_text().replace("0,1\n0\n0\n", "0,1\n0 / END OF LOAD DATA, BEGIN GENERATOR DATA\n")
-    assert text != raw_text()
+    text = text.replace("0,1.0\n0\n", "0,1.0\n0 / END OF GENERATOR DATA\n")
+    assert text.count("END OF") == 2
     assert_same_network(read(text), read(raw_text()))
 
 
