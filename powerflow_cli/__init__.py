@@ -17,6 +17,7 @@ _HOMES = {
     "read_case": "parsers",
     "what_if": "model.edits",
     "solve": "solvers.solve",
+    "compare": "studies.compare",
     "margin": "studies.margin",
     "contingency": "studies.contingency.study",
     "cases": "studies.cases",

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from powerflow_cli.cli.output import FORMATS, Output, protect, reporting_unsolved
+from powerflow_cli.cli.plot import optional_plot
 from powerflow_cli.errors import did_you_mean, listed
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers import read_case
@@ -161,4 +162,6 @@ units_option = option(
     "--units", type=Choice(["pu", "mw"]), default="pu", help="For text: p.u. and radians, or MW, MVAr and degrees."
 )
 fail_on_violation_option = option("--fail-on-violation", is_flag=True, help="Exit 3 if any limit is violated.")
-plot_option = option("--plot", type=file_path, metavar="FILE", help="Draw a figure, as PNG, SVG or PDF.")
+plot_option = bundle(
+    "plot", optional_plot, option("--plot", type=file_path, metavar="FILE", help="Draw a figure, as PNG, SVG or PDF.")
+)

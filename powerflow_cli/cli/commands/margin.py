@@ -1,9 +1,8 @@
-from pathlib import Path
-
 import click
 
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import Output
+from powerflow_cli.cli.plot import Plot
 from powerflow_cli.model.network import Network
 from powerflow_cli.reporters.margin import MarginReport
 from powerflow_cli.studies.margin import margin
@@ -14,7 +13,7 @@ from powerflow_cli.studies.margin import margin
 @options.output_options
 @options.plot_option
 @options.case_argument
-def command(network: Network, solver: options.Keywords, output: Output, plot: Path | None) -> None:
+def command(network: Network, solver: options.Keywords, output: Output, plot: Plot | None) -> None:
     """Find how far load and generation can grow.
 
     Every load's P and Q and every generator's P are scaled together, by continuation, up to the nose of the PV curve.
@@ -26,4 +25,8 @@ def command(network: Network, solver: options.Keywords, output: Output, plot: Pa
       pf margin ieee118 --no-q-limits --plot nose.png
     """
     found = margin(network, **solver)
+    if plot:
+        from powerflow_cli.reporters.plots.margin import margin_figure
+
+        plot.save(margin_figure, found)
     output.emit(MarginReport(found), found.warnings)

@@ -1,9 +1,9 @@
-from pathlib import Path
-
 import click
 
 from powerflow_cli.cli import options
+from powerflow_cli.cli.messages import warn
 from powerflow_cli.cli.output import VIOLATION, Output
+from powerflow_cli.cli.plot import Plot
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
 from powerflow_cli.reporters.solution import SolutionReport
@@ -30,7 +30,7 @@ def command(
     summary: bool,
     trace: bool,
     table: str | None,
-    plot: Path | None,
+    plot: Plot | None,
     fail_on_violation: bool,
 ) -> int:
     """Solve a case's power flow.
@@ -43,12 +43,18 @@ def command(
       pf solve cases/ieee118.m --method fast-decoupled --units mw --summary
       pf solve ieee30 --outage 2-4 --scale-load 1.1 -o result.json
       pf solve ieee14 --format csv --table branches
+      pf solve ieee30 --summary --plot ieee30.png
     """
     if table and (summary or output.form != "csv"):
         raise InputError("--table picks the table of CSV output; give it with --format csv and without --summary.")
     solution = solve(network, **solver)
     report = SolutionReport(solution, units, summary, trace)
     if not solution.converged:
+        warn([f"There is no solution to draw, so {plot.path} was not written."] if plot else [])
         return output.emit_failure(report)
+    if plot:
+        from powerflow_cli.reporters.plots.solution import solution_figure
+
+        plot.save(solution_figure, solution)
     output.emit(report, solution.warnings, table)
     return VIOLATION if fail_on_violation and solution.violations else 0

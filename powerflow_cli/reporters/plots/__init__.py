@@ -1,0 +1,1 @@
+"""Figures, one a module, with the panels that they are made of. Only this package imports Matplotlib."""

@@ -1,0 +1,86 @@
+"""The panel of bus voltages against their band."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from powerflow_cli.model.arrays import Integers, Reals
+from powerflow_cli.model.network import Buses
+from powerflow_cli.reporters.plots.page import ALARM, BACKING, BLUE, INK, Look, legend_above
+from powerflow_cli.reporters.plots.scales import Scale
+
+BAND, BAND_EDGE = "#e6f0ea", "#9fc2ad"
+NEAR = 0.12  # p.u.; a limit further than this from every voltage is left out of view
+MOST_STEPS = 60  # of the band in file order; more would be a thicket, so the buses are then grouped
+MANY = 500  # more marks than this are drawn as pixels, which keeps an SVG or a PDF small
+
+
+def draw_profile(axes: Axes, buses: Buses, scale: Scale) -> None:
+    size, numbers, limits = len(buses), buses.number, np.array([buses.vm_min, buses.vm_max])
+    has_band = scale.name == "Voltage" and ((buses.vm_min > 0) | np.isfinite(buses.vm_max)).any()
+    if has_band and len(_steps(limits)) > MOST_STEPS:
+        order = np.lexsort(limits)
+        numbers, limits = numbers[order], limits[:, order]
+        scale = scale._replace(values=scale.values[order], violated=scale.violated[order])
+        axes.set(xlabel="Buses, grouped by their band", xticks=[])
+    else:
+        _number_buses(axes, numbers)
+    axes.set(title=f"{scale.name} profile", ylabel=scale.label, xlim=(-0.5 - size / 100, size - 0.5 + size / 100))
+    axes.set_ylim(_view(scale.values, limits if has_band else np.zeros(0)))
+    if has_band:
+        _draw_band(axes, limits)
+    _draw_points(axes, scale)
+    _mark_extremes(axes, numbers, scale)
+    axes.grid(axis="y")
+    legend_above(axes)
+
+
+def _steps(limits: Reals) -> Integers:
+    """Return the positions at which a new band begins."""
+    return np.flatnonzero(np.append(True, (limits[:, 1:] != limits[:, :-1]).any(0)))
+
+
+def _view(values: Reals, limits: Reals) -> tuple[float, float]:
+    low, high = np.nanmin(values), np.nanmax(values)
+    shown = np.append(limits[(limits > low - NEAR) & (limits < high + NEAR) & (limits > 0)], [low, high])
+    margin = max(0.14 * np.ptp(shown), 0.005)
+    return shown.min() - margin, shown.max() + margin
+
+
+def _draw_band(axes: Axes, limits: Reals) -> None:
+    (bottom, top), starts = axes.get_ylim(), _steps(limits)
+    low, high = limits[:, np.append(starts, -1)].clip(bottom - 1, top + 1)
+    edges, is_crowded = np.append(starts, limits.shape[1]) - 0.5, len(starts) > MANY
+    axes.fill_between(edges, low, high, step="post", color=BAND, lw=0, zorder=0, label="band", rasterized=is_crowded)
+    for limit in () if is_crowded else (low, high):
+        axes.step(edges, limit, where="post", color=BAND_EDGE, linewidth=0.7, zorder=1)
+
+
+def _draw_points(axes: Axes, scale: Scale) -> None:
+    size, outside = len(scale.values), np.flatnonzero(scale.violated)
+    area, is_crowded = float(np.clip(170 / size**0.5, 1, 36)), size > MANY
+    inside = np.flatnonzero(~scale.violated & np.isfinite(scale.values))
+    if is_crowded:
+        axes.plot(inside, scale.values[inside], "o", ms=area**0.5, mew=0, color=BLUE, alpha=0.6, rasterized=True)
+    else:
+        axes.scatter(inside, scale.values[inside], area, scale.colours()[inside], edgecolors=INK, lw=0.4, zorder=2)
+    if outside.size:
+        look: Look = {"ms": max(area**0.5, 3), "mew": 0, "color": ALARM, "rasterized": is_crowded}
+        axes.plot(outside, scale.values[outside], "D", label=f"{outside.size:,} outside", **look)
+
+
+def _mark_extremes(axes: Axes, numbers: Integers, scale: Scale) -> None:
+    for row, rise in {int(np.nanargmin(scale.values)): -10, int(np.nanargmax(scale.values)): 10}.items():
+        text, point = f"{scale.figure(row)} at bus {numbers[row]}", (row, scale.values[row])
+        side = ("left", "center", "center", "center", "right")[int(5 * (row + 0.5) / len(numbers))]
+        axes.annotate(text, point, (0, rise), textcoords="offset points", ha=side, va="center", size=7, bbox=BACKING)
+
+
+def _number_buses(axes: Axes, numbers: Integers) -> None:
+    """Label every bus if all fit side by side, else every tenth or hundredth."""
+    size, inches = len(numbers), axes.bbox.width / axes.figure.dpi
+    most = max(int(inches / (0.075 * len(str(numbers.max())) + 0.1)), 2)
+    counts = MaxNLocator(min(most, 10), integer=True, steps=[1, 2, 5, 10]).tick_values(0, size)
+    rows = range(size) if size <= most else [max(int(count) - 1, 0) for count in counts if count <= size]
+    axes.set_xticks(rows, [str(numbers[row]) for row in rows])
+    axes.set_xlabel("Bus, in file order")

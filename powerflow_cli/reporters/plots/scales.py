@@ -1,0 +1,84 @@
+"""The quantity that colours the buses and the one that colours the branches, the same in every panel."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+
+from powerflow_cli.model.arrays import Flags, Reals
+from powerflow_cli.model.network import ISOLATED
+from powerflow_cli.reporters.plots.page import ALARM
+from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.results.violations import FLOW, VOLTAGE
+
+# Orange against blue, and shades of one hue, read the same to the colour-blind.
+LOW_TO_HIGH = LinearSegmentedColormap.from_list("", ["#b35806", "#f7b765", "#f7f7f2", "#8fc1e0", "#1f66ab"])
+LIGHT_TO_HEAVY = LinearSegmentedColormap.from_list("", ["#c5c3e3", "#8f7fc4", "#5b3a9b", "#26094f"])
+NO_VALUE = "#b4bcc4"
+LEAST_VOLTAGE_SPAN = 0.05  # p.u. either side of 1, so that a flat profile looks flat
+
+
+class Scale(NamedTuple):
+    """`values` are NaN where there are none, and `violated` flags those beyond a limit."""
+
+    name: str
+    unit: str
+    decimals: int
+    values: Reals
+    violated: Flags
+    shades: ScalarMappable
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})"
+
+    def colours(self) -> Reals:
+        return self.shades.to_rgba(np.ma.masked_invalid(self.values))
+
+    def figure(self, row: int) -> str:
+        return f"{self.values[row]:z,.{self.decimals}f}{'' if self.unit == '°' else ' '}{self.unit}"
+
+
+def bus_scale(solution: Solution) -> Scale:
+    """Return the voltages; or the angles under the DC approximation, where every voltage is 1."""
+    is_live, violated = solution.state.kind != ISOLATED, _violated(solution, VOLTAGE, len(solution.vm_pu))
+    palette = LOW_TO_HIGH.with_extremes(bad="white")
+    if solution.method == "dc":
+        angles = np.where(is_live, solution.va_deg, np.nan)
+        shades = ScalarMappable(Normalize(np.nanmin(angles) - 0.01, np.nanmax(angles) + 0.01), palette)
+        return Scale("Angle", "°", 1, angles, violated, shades)
+    voltages = np.where(is_live, solution.vm_pu, np.nan)
+    span = max(np.nanmax(abs(voltages - 1)), LEAST_VOLTAGE_SPAN)
+    return Scale("Voltage", "p.u.", 3, voltages, violated, ScalarMappable(Normalize(1 - span, 1 + span), palette))
+
+
+def branch_scale(solution: Solution) -> Scale:
+    """Return the loadings; or the flows, if no working branch has a rating."""
+    is_live, loading = live_branches(solution), solution.tables["branches"].array("loading_pct")
+    violated, palette = _violated(solution, FLOW, len(is_live)), LIGHT_TO_HEAVY.with_extremes(bad=NO_VALUE)
+    if np.isfinite(loading[is_live]).any():
+        shades = ScalarMappable(Normalize(0, 100), palette.with_extremes(over=ALARM))
+        loading = np.where(violated, loading, loading.clip(max=100))  # a rounding error above 100 is no overload
+        return Scale("Loading", "%", 0, np.where(is_live, loading, np.nan), violated, shades)
+    flows = solution.state.flow * solution.network.base_mva
+    largest, unit = flows.max(initial=0) or 1, "MW" if solution.method == "dc" else "MVA"
+    shades = ScalarMappable(Normalize(0, largest), palette)
+    return Scale("Flow", unit, decimals_for(largest), np.where(is_live, flows, np.nan), violated, shades)
+
+
+def live_branches(solution: Solution) -> Flags:
+    branches, is_live = solution.network.branches, solution.state.kind != ISOLATED
+    return branches.in_service & is_live[branches.from_bus] & is_live[branches.to_bus]
+
+
+def decimals_for(largest: float) -> int:
+    """Return the places that give this figure three digits."""
+    return int(np.clip(2 - np.floor(np.log10(largest or 1)), 0, 6))
+
+
+def _violated(solution: Solution, quantity: int, size: int) -> Flags:
+    quantities, rows = solution.breaches.located(solution.network)
+    return np.isin(np.arange(size), rows[quantities == quantity])
