@@ -20,6 +20,9 @@ _HOMES = {
     "compare": "studies.compare",
     "margin": "studies.margin",
     "contingency": "studies.contingency.study",
+    "matrix": "studies.matrix.study",
+    "info": "studies.info",
+    "convert": "studies.convert",
     "cases": "studies.cases",
 }
 __all__ = list(_HOMES)

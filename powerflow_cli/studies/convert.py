@@ -34,9 +34,7 @@ def convert(
     """
     to = (to or "matpower") if path is None else format_for(Path(path), to)
     if store_solution:
-        solution = solve(network, **solver)
-        solution.require()
-        network = solved(solution)
+        network = solved(solve(network, **solver).require())
     if path is None:
         text, warnings = case_text(network, to)
         return Conversion([*network.warnings, *warnings], text)

@@ -1,0 +1,56 @@
+import os
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.messages import tell, warn
+from powerflow_cli.cli.output import NO_SOLUTION, Output, protect, refuse_overwriting_input
+from powerflow_cli.model.network import Network
+from powerflow_cli.parsers.source import tables_in
+from powerflow_cli.parsers.writing import WRITERS
+from powerflow_cli.reporters.diagnosis import explanation
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.results.solution import Unsolved
+from powerflow_cli.studies.convert import convert
+
+
+@click.command("convert")
+@click.option("--to", type=options.Choice(list(WRITERS), {"m": "matpower"}), help="By default as OUT's extension says.")
+@click.option("--solved", is_flag=True, help="Solve first, and store the voltages and the generators' outputs.")
+@options.solver_options()
+@options.case_argument
+@click.argument("out", type=options.file_path)
+def command(network: Network, out: Path, to: str | None, solved: bool, solver: options.Keywords) -> int:
+    """Write a case as MATPOWER, IEEE CDF or CSV.
+
+    OUT ends in .m, .cdf or .csv (one file), or has no extension (a folder of CSV tables); - is standard output.
+    What the format cannot hold gets a warning, or a refusal if the answer would change.
+
+    \b
+    Examples:
+      pf convert ieee14 ieee14.cdf
+      pf convert cases/ieee30.m tables
+      pf convert ieee118 heavy.m --scale 1.2 --solved
+    """
+    path = None if out == Path("-") else out
+    if path:
+        _refuse_overwriting(path, network)
+    try:
+        conversion = convert(network, path, to, store_solution=solved, **solver)
+    except Unsolved as failure:
+        warn(failure.solution.warnings)
+        tell(f"{explanation(failure.solution)}\nNothing was written.")
+        return NO_SOLUTION
+    Output(None, None, timing=False).write([conversion.text])
+    warn(conversion.warnings)
+    if not solved and Options(**solver) != Options():
+        warn(["The solver options have no effect without --solved."])
+    return 0
+
+
+def _refuse_overwriting(path: Path, network: Network) -> None:
+    protect(click.get_current_context(), network.source)  # a bundled case's name is not its path
+    for existing in [path, *map(Path, tables_in(str(path)))] if os.path.isdir(path) else [path]:  # noqa: PTH112
+        if os.path.exists(existing):  # noqa: PTH110 - never raises
+            refuse_overwriting_input(existing)

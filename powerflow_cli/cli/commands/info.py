@@ -1,0 +1,23 @@
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.output import Output
+from powerflow_cli.model.network import Network
+from powerflow_cli.reporters.info import InfoReport
+from powerflow_cli.studies.info import info
+
+
+@click.command("info")
+@options.output_options
+@options.case_argument
+def command(network: Network, output: Output) -> None:
+    """Describe a case, and point out suspicious data.
+
+    It gives the size, the voltage levels, the islands, and generation against load, all without solving.
+
+    \b
+    Examples:
+      pf info ieee118
+      pf info ieee14 --outage 7-8 --format json
+    """
+    output.emit(InfoReport(info(network)), network.warnings)

@@ -1,0 +1,105 @@
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.messages import tell, warn
+from powerflow_cli.cli.output import FORMATS, Output, reporting_unsolved
+from powerflow_cli.errors import InputError
+from powerflow_cli.files import write_file
+from powerflow_cli.model.network import Network
+from powerflow_cli.reporters.matrix import exports
+from powerflow_cli.reporters.matrix.report import MatrixReport
+from powerflow_cli.reporters.report import Report
+from powerflow_cli.studies.matrix.study import KINDS, matrix
+
+FILE_FORMATS = ("mtx", "npz")
+
+
+class MatrixOutput(Output):
+    """Adds the formats that only a matrix has, and streams CSV."""
+
+    def __init__(self, form: str | None, path: Path | None, timing: bool) -> None:
+        extension = path.suffix.lower().removeprefix(".") if path else ""
+        if form == "csv" and path and path != Path("-") and self._is_folder(path):
+            path /= "matrix.csv"
+        super().__init__(form or (extension if extension in FILE_FORMATS else None), path, timing)
+        if self.form == "npz" and not self.path:
+            raise InputError("npz is a binary format; name a file for it, as in -o matrix.npz.")
+
+    def emit(self, report: Report, warnings: Iterable[str] = (), table: str | None = None) -> None:
+        if self.form not in ("csv", *FILE_FORMATS):
+            return super().emit(report, warnings, table)
+        if isinstance(report, MatrixReport):  # an unsolved case's report has nothing to put in these formats
+            self._export(report)
+        if self.timing:
+            tell(f"Time: {self._seconds():.4f} s")
+        return warn(warnings)
+
+    def _export(self, report: MatrixReport) -> None:
+        if self.form == "npz" and self.path:
+            write_file(self.path, exports.numpy_archive(report))
+        else:
+            self.write(exports.matrix_market(report) if self.form == "mtx" else exports.comma_separated(report))
+
+    @staticmethod
+    def _is_folder(path: Path) -> bool:
+        return os.path.isdir(path) or not (path.suffix or os.path.exists(path))  # noqa: PTH110, PTH112 - never raise
+
+
+output_options = options.bundle(
+    "output",
+    MatrixOutput,
+    click.option(
+        "--format",
+        "form",
+        type=options.Choice([*FORMATS, *FILE_FORMATS]),
+        help="By default text, or what -o's extension says; mtx is Matrix Market.",
+    ),
+    click.option("-o", "--output", "path", type=options.file_path, help="Write there."),
+    click.option("--timing", is_flag=True, help="Add how long it took."),
+)
+
+
+@click.command("matrix")
+@click.option("--rows", multiple=True, metavar="LABELS", help="Only these, as 1,2,5..9; a branch may be 4-5.")
+@click.option("--columns", multiple=True, metavar="LABELS", help="Only these; nothing else is computed.")
+@click.option("--keep", multiple=True, metavar="BUSES", help="Kron-reduce ybus to these buses.")
+@click.option("--layout", type=options.Choice(["grid", "entries"]), help="For text, Markdown and CSV.")
+@output_options
+@options.solver_options()
+@options.case_argument
+@click.argument("kind", type=options.Choice(list(KINDS)), metavar="KIND")
+@reporting_unsolved
+def command(
+    network: Network,
+    kind: str,
+    rows: tuple[str, ...],
+    columns: tuple[str, ...],
+    keep: tuple[str, ...],
+    layout: str | None,
+    solver: options.Keywords,
+    output: Output,
+) -> None:
+    """Show or export a network matrix.
+
+    \b
+    KIND is one of:
+      ybus, zbus            bus admittances, and their inverse
+      bprime, bdoubleprime  B' and B'' of the XB scheme, or of BX with --method fdbx
+      bdc                   the DC susceptance matrix
+      incidence             branches by buses
+      jacobian              at the solution that the solver options give
+      ptdf, lodf            DC flow factors for an injection, and for an outage
+
+    \b
+    Examples:
+      pf matrix ybus4 ybus
+      pf matrix ieee14 ybus --keep 1,2,3,6,8
+      pf matrix ieee118 ptdf --rows 8-5,30-17 --columns 10..15
+      pf matrix ieee118 jacobian -o jacobian.mtx
+    """
+    found = matrix(network, kind, rows=rows or None, columns=columns or None, keep=keep or None, **solver)
+    output.emit(MatrixReport(found, layout), found.warnings)

@@ -1,0 +1,136 @@
+"""The report of `pf info`."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from powerflow_cli.errors import counted, listed
+from powerflow_cli.model.table import Table
+from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
+from powerflow_cli.studies.info import Info
+
+MOST_ROWS = 30  # of a table in text; JSON and CSV have all
+BALANCE = {
+    "p_load_mw": ("P load", "MW"),
+    "q_load_mvar": ("Q load", "MVAr"),
+    "p_gen_mw": ("P gen", "MW"),
+    "p_max_mw": ("P max", "MW"),
+}
+
+
+class InfoReport(Report):
+    def __init__(self, info: Info) -> None:
+        self.info = info
+
+    def data(self) -> dict[str, Any]:
+        info, network = self.info, self.info.network
+        return {
+            "case": network.name,
+            "base_mva": network.base_mva,
+            "changes": network.changes,
+            "counts": info.counts,
+            "totals": info.totals,
+            "voltage_levels": info.voltage_levels,
+            "islands": info.islands,
+            "problems": info.problems,
+            "warnings": network.warnings,
+        }
+
+    def tables(self) -> dict[str, Table]:
+        info, network = self.info, self.info.network
+        summary = {"case": network.name, "base_mva": network.base_mva, **info.counts, **info.totals}
+        summary["problems"] = len(info.problems)
+        return {
+            "summary": Table.of_rows([summary], summary),
+            "voltage_levels": info.voltage_levels,
+            "islands": info.islands,
+            "problems": Table(problem=info.problems),
+        }
+
+    def blocks(self) -> Iterator[Block]:
+        info = self.info
+        yield Heading("CASE")
+        yield self._size()
+        yield Heading("GENERATION AND LOAD")
+        yield self._balance()
+        yield Heading("VOLTAGE LEVELS")
+        yield from _voltage_levels(info.voltage_levels)
+        yield Heading("ISLANDS")
+        yield from _islands(info.islands)
+        yield Heading("DATA PROBLEMS")
+        yield "\n".join(info.problems) or "None found."
+
+    def _size(self) -> Facts:
+        network, counts = self.info.network, self.info.counts
+
+        def some(*kinds: tuple[str, str]) -> str:
+            parts = [
+                counted(counts[key], words[:-3]) if words.endswith("(s)") else f"{counts[key]} {words}"
+                for key, words in kinds
+                if counts[key]
+            ]
+            return f" ({', '.join(parts)})" if parts else ""
+
+        buses = some(("slack_buses", "slack"), ("pv_buses", "PV"), ("pq_buses", "PQ"), ("isolated_buses", "isolated"))
+        branches = some(
+            ("lines", "line(s)"),
+            ("transformers", "transformer(s)"),
+            ("switches", "switch(s)"),
+            ("phase_shifters", "with a phase shift"),
+            ("rated_branches", "rated"),
+            ("branches_out", "out of service"),
+        )
+        generators = some(("generators_with_cost", "with a cost"), ("generators_out", "out of service"))
+        return Facts(
+            {
+                "Name": network.name,
+                **({"Changes": "; ".join(network.changes)} if network.changes else {}),
+                "Base": f"{network.base_mva:g} MVA",
+                "Buses": f"{counts['buses']}{buses}",
+                "Branches": f"{counts['branches']}{branches}",
+                "Generators": f"{counts['generators']}{generators}",
+                **{key.title(): str(counts[key]) for key in ("loads", "shunts", "areas", "zones")},
+            }
+        )
+
+    def _balance(self) -> Facts:
+        totals = {key: _power(value) for key, value in self.info.totals.items()}
+        load, capacity = self.info.totals["p_load_mw"], self.info.totals["p_max_mw"]
+        use = f" ({100 * load / capacity:.1f} % of capacity)" if 0 < capacity < math.inf else ""
+        return Facts(
+            {
+                "Load": "{p_load_mw} MW{use}, {q_load_mvar} MVAr".format(**totals, use=use),
+                "Generation": "{p_gen_mw} MW, {q_gen_mvar} MVAr, as scheduled".format(**totals),
+                "Capacity": "{p_min_mw} to {p_max_mw} MW, {q_min_mvar} to {q_max_mvar} MVAr".format(**totals),
+                "Shunts draw": "{p_shunt_mw} MW, {q_shunt_mvar} MVAr, at 1 p.u.".format(**totals),
+            }
+        )
+
+
+def _power(value: float) -> str:
+    return f"{round(value, 4) + 0:.12g}" if math.isfinite(value) else "unlimited"
+
+
+def _voltage_levels(levels: Table) -> Iterator[Block]:
+    shown = levels.take(slice(MOST_ROWS))
+    names = ["not given" if math.isnan(kv) else f"{kv:g}" for kv in shown["base_kv"]]
+    counts = [Column("Buses", shown["buses"], 0), Column("Branches", shown["branches"], 0)]
+    yield [Column("Level", names, unit="kV"), *counts, *_balance_columns(shown)]
+    yield from _rest(levels, "lower level")
+
+
+def _islands(islands: Table) -> Iterator[Block]:
+    shown = islands.take(slice(MOST_ROWS))
+    counts = [Column(key.replace("_", " ").capitalize(), shown[key], 0) for key in ("island", "buses", "first_bus")]
+    slacks = Column("Slack", [listed(buses, 3) or "none: dead" for buses in shown["slack_buses"]])
+    yield [*counts, slacks, *_balance_columns(shown)]
+    yield from _rest(islands, "smaller island")
+
+
+def _balance_columns(table: Table) -> list[Column]:
+    return [Column(title, table[key], 3, unit) for key, (title, unit) in BALANCE.items()]
+
+
+def _rest(table: Table, noun: str) -> Iterator[str]:
+    if table.size > MOST_ROWS:
+        yield f"And {counted(table.size - MOST_ROWS, noun)}; --format json lists all."

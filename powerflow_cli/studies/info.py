@@ -1,0 +1,128 @@
+"""What a case holds, without solving it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from powerflow_cli.model.arrays import Array, Flags, Integers, Reals, first_by, sum_by, tidy
+from powerflow_cli.model.network import KIND_NAMES, SLACK, Network
+from powerflow_cli.model.suspicions import suspicions
+from powerflow_cli.model.table import Table
+from powerflow_cli.solvers.circuit.circuit import Circuit
+
+
+class Info(NamedTuple):
+    """Powers are those of generators in service and of loads at 1 p.u. A limit that is absent is infinite."""
+
+    network: Network
+    counts: dict[str, int]
+    totals: dict[str, float]
+    voltage_levels: Table  # highest first
+    islands: Table  # largest first
+    problems: list[str]
+
+
+def info(network: Network) -> Info:
+    """Return a case's size, voltage levels and islands, its generation against its load, and its suspicious data."""
+    circuit = Circuit(network)
+    problems = [*suspicions(network), *circuit.roles.warnings]
+    return Info(network, _counts(circuit), _totals(circuit), _voltage_levels(circuit), _islands(circuit), problems)
+
+
+def _counts(circuit: Circuit) -> dict[str, int]:
+    buses, branches, generators = circuit.network.buses, circuit.network.branches, circuit.network.generators
+    is_switch = circuit.grid.is_switch
+    counts = {
+        "buses": len(buses),
+        **{f"{name}_buses": (circuit.roles.bus_kind == kind).sum() for kind, name in KIND_NAMES.items()},
+        "branches": len(branches),
+        "lines": (~branches.is_transformer & ~is_switch).sum(),
+        "transformers": (branches.is_transformer & ~is_switch).sum(),
+        "phase_shifters": np.count_nonzero(branches.shift),
+        "switches": is_switch.sum(),
+        "rated_branches": np.count_nonzero(branches.rating),
+        "branches_out": (~circuit.grid.branches.in_service).sum(),
+        "generators": len(generators),
+        "generators_out": (~circuit.roles.running).sum(),
+        "generators_with_cost": min(len(circuit.network.costs or ()), len(generators)),
+        "loads": np.count_nonzero(_load(circuit.network)),
+        "shunts": np.count_nonzero(buses.shunt),
+        "areas": len(np.unique(buses.area)),
+        "zones": len(np.unique(buses.zone)),
+        "islands": circuit.grid.islands,
+    }
+    return {name: int(count) for name, count in counts.items()}
+
+
+def _totals(circuit: Circuit) -> dict[str, float]:
+    network = circuit.network
+    generators, shunt, whole = network.generators, network.buses.shunt, np.zeros(len(network.buses), int)
+    sums = {
+        **_balance(circuit, whole),
+        "q_gen_mvar": _of_units(circuit, generators.q, whole),
+        "p_min_mw": _of_units(circuit, generators.p_min, whole),
+        "q_min_mvar": _of_units(circuit, generators.q_min, whole),
+        "q_max_mvar": _of_units(circuit, generators.q_max, whole),
+        "p_shunt_mw": _of_buses(network, shunt.real, whole),
+        "q_shunt_mvar": _of_buses(network, -shunt.imag, whole),
+    }
+    return {name: float(total[0]) for name, total in sums.items()}
+
+
+def _voltage_levels(circuit: Circuit) -> Table:
+    base_kv, branches = circuit.network.buses.base_kv, circuit.network.branches
+    levels, level = np.unique(-np.where(base_kv > 0, base_kv, 0), return_inverse=True)
+    within = level[branches.from_bus][level[branches.from_bus] == level[branches.to_bus]]
+    return Table(
+        base_kv=np.where(levels < 0, -levels, np.nan),
+        buses=np.bincount(level),
+        branches=np.bincount(within, minlength=len(levels)),
+        **_balance(circuit, level),
+    )
+
+
+def _islands(circuit: Circuit) -> Table:
+    grid, numbers = circuit.grid, circuit.network.buses.number
+    island = grid.island[grid.node_of_bus]
+    order = np.lexsort([first_by(island, grid.islands), -np.bincount(island)])
+    island = np.argsort(order)[island]
+    return Table(
+        island=np.arange(grid.islands) + 1,
+        buses=np.bincount(island),
+        first_bus=numbers[first_by(island, grid.islands)],
+        slack_buses=_members(numbers, island, circuit.roles.bus_kind == SLACK),
+        **_balance(circuit, island),
+    )
+
+
+def _members(numbers: Integers, group: Integers, flagged: Flags) -> list[list[int]]:
+    members: list[list[int]] = [[] for _ in range(group.max() + 1)]
+    for number, which in zip(numbers[flagged].tolist(), group[flagged].tolist(), strict=True):
+        members[which].append(number)
+    return members
+
+
+def _balance(circuit: Circuit, group: Integers) -> dict[str, Reals]:
+    """Return the load, the scheduled generation and the capacity in each group of buses."""
+    network, load = circuit.network, _load(circuit.network)
+    return {
+        "p_load_mw": _of_buses(network, load.real, group),
+        "q_load_mvar": _of_buses(network, load.imag, group),
+        "p_gen_mw": _of_units(circuit, network.generators.p, group),
+        "p_max_mw": _of_units(circuit, network.generators.p_max, group),
+    }
+
+
+def _load(network: Network) -> Array:
+    return network.buses.load_at(np.ones(len(network.buses)))
+
+
+def _of_units(circuit: Circuit, values: Reals, group: Integers) -> Reals:
+    running, network = circuit.roles.running, circuit.network
+    with np.errstate(invalid="ignore"):  # infinite limits of both signs
+        return _of_buses(network, sum_by(network.generators.bus[running], values[running], len(group)), group)
+
+
+def _of_buses(network: Network, values: Reals, group: Integers) -> Reals:
+    sums = np.bincount(group, values) * network.base_mva
+    return np.where(np.isfinite(sums), tidy(sums.round(9)), sums)

@@ -1,0 +1,1 @@
+"""The network matrices, labelled by bus and branch."""

@@ -1,0 +1,48 @@
+"""The factors of a sparse matrix, and the islands on which it is singular."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from powerflow_cli.model.arrays import Array, Flags, Integers, Reals
+
+SINGULAR = 1e13  # a condition number that leaves three digits at best
+ILL_CONDITIONED = 1e10
+
+
+class Inverse:
+    """Solves with a square matrix, factored once. A singular island spoils no other, so the caller must ask."""
+
+    def __init__(self, matrix: Any) -> None:
+        size = abs(matrix).sum(axis=1)
+        size[size == 0] = 1
+        self.island = connected_components(matrix != 0, directed=False)[1]
+        try:
+            self.factors = _factored(matrix)
+        except RuntimeError:  # an exact zero pivot; a nudge the size of rounding shows in which island
+            self.factors = _factored(matrix + sparse.diags_array(1e-15 * size))
+        self.condition = self._condition(size)
+
+    def singular_island(self, among: Flags) -> Integers:
+        """Return the rows of the first singular island that has a flagged row, if there is one."""
+        singular = np.flatnonzero(among & ~(self.condition < SINGULAR))
+        return np.flatnonzero(np.isin(self.island, self.island[singular[:1]]))
+
+    def solve(self, right_sides: Array, transposed: bool = False) -> Array:
+        return self.factors.solve(right_sides, "T" if transposed else "N")
+
+    def _condition(self, size: Reals) -> Reals:
+        """Estimate each row's island's condition number, as the growth under inverse iteration."""
+        vector = np.random.default_rng(0).uniform(0.5, 1, len(size))
+        for _ in range(2):
+            vector, growth = self.solve(size * vector), np.zeros(len(size))
+            np.maximum.at(growth, self.island, abs(vector))
+            vector /= growth[self.island]
+        return growth[self.island]
+
+
+def _factored(matrix: Any) -> Any:
+    return splu(sparse.csc_array(matrix, dtype=complex), "MMD_AT_PLUS_A", 0.1, options={"SymmetricMode": True})
