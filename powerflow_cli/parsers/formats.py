@@ -13,7 +13,7 @@ READERS = {
     "csv": "tabular.reader",
     "xlsx": "tabular.reader",
 }
-_SUFFIXES = {".m": "matpower", ".mat": "mat", ".cdf": "cdf", ".raw": "raw", ".xlsx": "xlsx"}
+SUFFIXES = {".m": "matpower", ".mat": "mat", ".cdf": "cdf", ".raw": "raw", ".xlsx": "xlsx"}
 _FOREIGN_MARKS = {
     b"PK\x03\x04": "a zip archive, and no .xlsx workbook. Unpack it, or save the workbook as .xlsx",
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office file. Save it as a plain .xlsx workbook",
@@ -61,8 +61,8 @@ def _format_by_suffix(source: Source) -> str:
     for mark, verdict in _FOREIGN_MARKS.items():
         if file.data.startswith(mark):
             raise InputError(f"this is {verdict}.", file.path)
-    if suffix in _SUFFIXES or suffix in TABLE_SUFFIXES:
-        return _SUFFIXES.get(suffix, "csv")
+    if suffix in SUFFIXES or suffix in TABLE_SUFFIXES:
+        return SUFFIXES.get(suffix, "csv")
     if not file.text.strip():
         raise InputError("the file is empty. Give a case file.", file.path)
     raise InputError(

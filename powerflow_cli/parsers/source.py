@@ -58,8 +58,15 @@ def load_source(case: str | os.PathLike[str]) -> Source:
     try:
         return _load_standard_input() if path == "-" else _load_path(path if os.path.exists(path) else _bundled(path))
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(f"cannot be read: {cause}. Check the path and its rights.", error.filename or path) from None
+        raise _unreadable(path, error) from None
+
+
+def load_file(path: str) -> File:
+    """Load one file alone, whatever it holds."""
+    try:
+        return _load_files([path])[0]
+    except OSError as error:
+        raise _unreadable(path, error) from None
 
 
 def suffix_of(path: str | os.PathLike[str]) -> str:
@@ -82,7 +89,7 @@ def _bundled(name: str) -> str:
     folder, typed = os.path.split(name)
     known = [] if folder else list(bundled)
     if os.path.isdir(folder or "."):
-        known += _visible_in(folder)
+        known += visible_in(folder)
     cure = did_you_mean(typed, known) or " Check the path, or see `pf cases`."
     raise InputError(f"there is no such file or bundled case.{cure}", name)
 
@@ -114,13 +121,13 @@ def _load_siblings(file: File) -> tuple[File, ...]:
     return _load_files(path for path in tables if not os.path.samefile(path, file.path))
 
 
-def _visible_in(folder: str) -> list[str]:
+def visible_in(folder: str) -> list[str]:
     """Pass over hidden files and Office's lock files."""
     return sorted(name for name in os.listdir(folder or ".") if not name.startswith((".", "~$")))
 
 
 def tables_in(folder: str) -> list[str]:
-    paths = (os.path.join(folder, name) for name in _visible_in(folder))
+    paths = (os.path.join(folder, name) for name in visible_in(folder))
     return [path for path in paths if suffix_of(path) in TABLE_SUFFIXES and os.path.isfile(path)]
 
 
@@ -157,6 +164,11 @@ def _read_at_most(path: str, stream: IO[bytes] | io.BufferedIOBase, room: int) -
             raise _too_large(path)
         buffer.write(chunk)
     return buffer.getvalue()
+
+
+def _unreadable(path: str, error: OSError) -> InputError:
+    cause = (error.strerror or str(error)).lower()
+    return InputError(f"cannot be read: {cause}. Check the path and its rights.", error.filename or path)
 
 
 def _too_large(path: str) -> InputError:

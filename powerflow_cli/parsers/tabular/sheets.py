@@ -37,16 +37,16 @@ def _sheet(file: File) -> Sheet:
 def _companions(named: Layout, siblings: list[Layout]) -> list[Layout]:
     """Return the rest of a table's case. In a folder of several cases, bus14.csv goes with line14.csv."""
     parts = [layout for layout in siblings if not layout.is_whole_case]
-    cases = {_case_name(layout) for layout in (named, *parts) if any(block.header.is_branch for block in layout.blocks)}
+    cases = {case_name(layout) for layout in (named, *parts) if any(block.header.is_branch for block in layout.blocks)}
     others = cases & {
-        _case_name(layout) for layout in (named, *parts) if any(not b.header.is_branch for b in layout.blocks)
+        case_name(layout) for layout in (named, *parts) if any(not b.header.is_branch for b in layout.blocks)
     }
-    if _case_name(named) not in others:
+    if case_name(named) not in others:
         return parts
-    return [layout for layout in parts if _case_name(layout) not in others - {_case_name(named)}]
+    return [layout for layout in parts if case_name(layout) not in others - {case_name(named)}]
 
 
-def _case_name(layout: Layout) -> str:
+def case_name(layout: Layout) -> str:
     return _TABLE_WORDS.sub("", layout.sheet.name.lower())
 
 
