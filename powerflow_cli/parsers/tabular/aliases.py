@@ -60,9 +60,9 @@ BUS_ALIASES: Aliases = {  # of the bus, generator, load, shunt and cost tables
     "startup": (PLAIN, "startup, startup cost"),
     "shutdown": (PLAIN, "shutdown, shutdown cost"),
     "count": (PLAIN, "n cost, n"),
-    "c2": (PLAIN, "c 2, cost c 2, cost 2, quadratic, quadratic cost"),
-    "c1": (PLAIN, "c 1, cost c 1, cost 1, linear, linear cost, marginal cost"),
-    "c0": (PLAIN, "c 0, cost c 0, cost 0, constant, constant cost, fixed cost, no load cost"),
+    "c2": (PLAIN, "c 2, cost c 2, quadratic, quadratic cost"),
+    "c1": (PLAIN, "c 1, cost c 1, linear, linear cost, marginal cost"),
+    "c0": (PLAIN, "c 0, cost c 0, constant, constant cost, fixed cost, no load cost"),
 }
 
 BRANCH_ALIASES: Aliases = {

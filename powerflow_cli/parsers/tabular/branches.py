@@ -13,6 +13,7 @@ from powerflow_cli.parsers.tabular.table import Column, Table
 from powerflow_cli.parsers.tabular.units import FRACTIONS, MEGA, Units, angle, scaled, stated_power_unit
 
 _ENDS = re.compile(r"\s*(?:->|[-\u2013\u2014\u2192]|\bto\b)\s*")
+_NOT_PER_UNIT = re.compile(r"ohm|Ω|\bin (per ?cent|%)", re.I)
 _COMPLEX = re.compile(r"(?:(.*?[\d.])(?=[-+]|$))?(?:([-+]?)(?:[ij]\*?(.+)|(.+?)\*?[ij]))?")
 
 
@@ -30,8 +31,7 @@ class BranchTable:
             np.isnan(x.values), lambda _: f"'{x.heading}' is empty; give the reactance, or 0 if there is none."
         )
         unit = _impedance_unit(table, r, x, case, units)
-        self.r, self.x = (units.impedance(table, part, unit, self.base_kv).filled(0) for part in (r, x))
-        self.r, self.x = (part * (1 if unit == "ohm" else self._rebase) for part in (self.r, self.x))
+        self.r, self.x = self._impedance(r, unit), self._impedance(x, unit)
 
     def columns(self) -> dict[str, Array]:
         table = self.table
@@ -49,6 +49,10 @@ class BranchTable:
             **{name: angle(table, name).values for name in ("angle_min", "angle_max")},
             "in_service": table.in_service(),
         }
+
+    def _impedance(self, column: Column, unmarked: str) -> Reals:
+        per_unit = self.units.impedance(self.table, column, unmarked, self.base_kv).filled(0)
+        return per_unit * self._rebase if (column.unit or unmarked) in FRACTIONS else per_unit
 
     def _admittance(self, field: str) -> Column:
         column = self.table.column(field)
@@ -165,8 +169,15 @@ def _impedance_unit(table: Table, r: Column, x: Column, case: Case, units: Units
         return stated
     if units.options.impedance_unit:
         return units.options.impedance_unit.replace("percent", "pct")
-    in_kilowatts = "kw" in (units.options.power_unit, *map(stated_power_unit, case.at_buses))
-    if x.matters and not case.has_matpower_names and (in_kilowatts or np.median(abs(x.values)) > 2):
-        doubt = "the loads are in kW, as on feeders given in ohms" if in_kilowatts else "it is large for per unit"
+    if not x.matters or case.has_matpower_names:
+        return "pu"
+    power_units = (units.options.power_unit, *map(stated_power_unit, case.at_buses))
+    doubts = {
+        "a title speaks of ohms or percent": _NOT_PER_UNIT.search(units.titles),
+        "the loads are in kW, as on feeders given in ohms": "kw" in power_units,
+        "it is large for per unit": np.median(abs(x.values)) > 2,
+    }
+    if doubt := next((doubt for doubt, applies in doubts.items() if applies), None):
         raise table.error(f"'{x.heading}' has no unit, and {doubt}. Give --impedance-unit pu, percent or ohm.")
+    units.notes.append("impedances with no unit were taken as per unit; --impedance-unit sets another.")
     return "pu"

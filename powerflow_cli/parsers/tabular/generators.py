@@ -22,11 +22,12 @@ def generator_rows(
     table, numbers = case.generators, numbering.numbers
     at_buses = _in_bus_table(case.buses, kinds, powers, vm, base_kv, units)
     generates = (at_buses["p"] != 0) | (at_buses["q"] != 0)
+    regulates = (kinds == PV) | (kinds == SLACK)
     if table:
         sites = numbering.rows_of(table, "bus")
         listed = _in_own_table(table, sites, at_buses, kinds, base_kv[sites], units)
-        # As in MATPOWER, a slack may lack a generator; but a table without a status column may just omit it.
-        needed = generates | ((kinds == SLACK) & ("in_service" not in table.fields))
+        # As in MATPOWER, a slack or PV bus may lack a generator; but a table without a status column may omit one.
+        needed = generates | (regulates & ("in_service" not in table.fields))
         needed[sites] = False
         if needed.any():
             units.notes.append(f"{named('bus', numbers[needed].tolist())}: the generator was taken from the bus table.")
@@ -35,10 +36,10 @@ def generator_rows(
         lines = np.concatenate([table.lines, np.full(needed.sum(), table.header_line)])
     else:
         _require_generation(case.buses, kinds == PV, numbers)
-        sites = np.flatnonzero(generates | (kinds == PV) | (kinds == SLACK))
+        sites = np.flatnonzero(generates | regulates)
         columns, lines = {name: values[sites] for name, values in at_buses.items()}, case.buses.lines[sites]
     unset = np.isnan(columns["v_set"])
-    if len(held := numbers[sites[unset & np.isin(kinds[sites], (PV, SLACK))]]):
+    if len(held := numbers[sites[unset & regulates[sites]]]):
         units.notes.append(f"no voltage is given for {named('bus', held.tolist())}, so 1 p.u. was taken.")
     columns["v_set"][unset] = 1
     return Rows("generator", {"bus": numbers[sites]} | columns, (table or case.buses).path, lines)

@@ -77,7 +77,8 @@ def _stacked(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> list
         names.append(bottom if stands_alone else name)
         upper_votes += 0 if not top else 1 if is_known or unit else -1
         lower_votes += 0 if is_blank else 1 if is_known or unit or stands_alone else -1
-    return names if upper_votes > 0 and lower_votes > 0 else []
+    is_units_row = all(unit_of(cell) or _NO_UNIT.fullmatch(cell) for cell in lower)
+    return names if lower_votes > 0 and (upper_votes > 0 or is_units_row) else []
 
 
 def _split(names: list[str], separator: str) -> list[Header]:

@@ -23,6 +23,7 @@ _SYMBOLS = str.maketrans(
     {"%": " pct ", "°": " deg ", "ω": " ohm ", "μ": "u", "δ": " angle ", "θ": " angle ", "∠": " angle ", "#": " no "}
 )
 _RESPELLINGS = [
+    (re.compile(r"(rating|limit|capacity) ?[(\[]a[)\]]"), r"\1 amperes"),  # not rating A
     (re.compile(r"\bp\.? ?u\b|per[ _-]?unit"), " pu "),
     (re.compile(r"(\bon an? |\bon |@ ?)?\b\d+ ?[mk]va\b( base)?"), " "),
     (re.compile(r"(\b1 ?)?[/\u2044] ?2|\b0\.5(?!\d)"), " half "),

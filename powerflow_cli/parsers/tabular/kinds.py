@@ -20,6 +20,8 @@ SCHEMES = {
     "slack-first": {1: SLACK, 2: PV, 3: PQ},
     "cdf": {0: PQ, 1: PQ, 2: PV, 3: SLACK},
 }
+# Codes that no book gives a name to. They are taken only where the data single one out.
+OTHER_SCHEMES = [{0: SLACK, 1: PQ, 2: PV}, {0: SLACK, 1: PV, 2: PQ}]
 # In this order, so that "slack generator" is a slack and "PQ generator" is PQ.
 WORDS = {
     SLACK: r"slack|swing|\bref|infinite|\b(s|sl|sw|sb|v ?(d|δ|θ|delta|theta))\b",
@@ -121,7 +123,7 @@ def _from_codes(case: Case, codes: Reals, signs: Signs, units: Units) -> Integer
     present = set(codes[~np.isnan(codes)].tolist())
     fitting = {
         _spelled({code: kind for code, kind in scheme.items() if code in present}): _decoded(codes, scheme)
-        for scheme in SCHEMES.values()
+        for scheme in (*SCHEMES.values(), *OTHER_SCHEMES)
         if present <= set(scheme) and _is_plausible(_decoded(codes, scheme), signs)
     }
     if len(fitting) != 1:

@@ -21,7 +21,7 @@ def beyond_reach(powers: Reals, strength: Reals) -> bool:
     return bool((abs(powers) > np.where(strength > 0, np.minimum(2 * strength, LARGEST_PER_UNIT), np.inf)).any())
 
 
-def settle_power_unit(case: Case, numbering: Numbering, strength: Reals, titles: str, units: Units) -> str:
+def settle_power_unit(case: Case, numbering: Numbering, strength: Reals, units: Units) -> str:
     """Return the unit of the powers in tables whose headings state none."""
     if units.options.power_unit or case.has_matpower_names:
         return units.unmarked_power
@@ -37,7 +37,7 @@ def settle_power_unit(case: Case, numbering: Numbering, strength: Reals, titles:
         return elsewhere
     too_large = any(beyond_reach(column.values, reach) for column, reach in open_columns)
     fits_mw = not any(beyond_reach(column.values / units.base_mva, reach) for column, reach in open_columns)
-    in_titles = {word if word in POWER_NAMES else "pu" for word in _IN_TITLE.findall(titles.lower())}
+    in_titles = {word if word in POWER_NAMES else "pu" for word in _IN_TITLE.findall(units.titles.lower())}
     if len(in_titles) == 1 and not (too_large and "pu" in in_titles):
         unit, reason = in_titles.pop(), "as a title says"
     elif too_large and fits_mw and elsewhere != "kw":

@@ -54,12 +54,12 @@ def _check_choices(options: ReadOptions) -> None:
 
 
 def _network(source: Source, case: Case, titles: str, options: ReadOptions, notes: list[str]) -> Network:
-    units = Units(_base_mva(case.buses, titles, options, source.path, notes), options, notes)
+    units = Units(_base_mva(case.buses, titles, options, source.path, notes), options, titles, notes)
     numbering = Numbering(case.buses)
-    base_kv = _base_kv(case.buses, stated_bases(titles)[1], units)
+    base_kv = _base_kv(case.buses, units)
     parts = [BranchTable(table, case, numbering, base_kv, units) for table in case.branches]
     strength = strength_of(parts, case.buses.size)
-    units.unmarked_power = settle_power_unit(case, numbering, strength, titles, units)
+    units.unmarked_power = settle_power_unit(case, numbering, strength, units)
     kinds = bus_kinds(case, numbering, units)
     powers = bus_powers(case, numbering, kinds, base_kv, strength, units)
     vm = units.voltage(case.buses, "vm", base_kv).values
@@ -96,10 +96,11 @@ def _base_column(table: Table) -> set[float]:
     return set(scaled(table, column, {"mva": 1, "kva": 1e-3}, "mva").values[column.values > 0].tolist())
 
 
-def _base_kv(table: Table, stated: set[float], units: Units) -> Reals:
+def _base_kv(table: Table, units: Units) -> Reals:
     base_kv = scaled(table, table.column("base_kv"), {"kv": 1}, "kv").filled(0)
     if (base_kv > 0).all():
         return base_kv
+    stated = stated_bases(units.titles)[1]
     common = sole_base(stated if len(stated) == 1 else set(), units.options.base_kv, "kV", table.path, units.notes)
     in_kv = [place for place in table.places("vm") if table.headings[place].unit == "kv"]
     if in_kv and not common and not base_kv.any():

@@ -77,8 +77,8 @@ def _choose_bus_table(roles: dict[str, list[Table]], notes: list[str]) -> None:
         typed = [table for table in roles["generator"] if "kind" in table.fields]
         role, stand_ins = ("load", roles["load"]) if roles["load"] else ("generator", typed)
         if stand_ins:
-            roles[role].remove(stand_ins[0])
             roles["bus"].append(stand_ins[0])
+            roles[role].remove(roles["bus"][0])
     for table in sorted(
         roles["bus"], key=lambda table: (bool(table.fields & LOADS), "kind" in table.fields, table.size)
     )[:-1]:

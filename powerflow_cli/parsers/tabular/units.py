@@ -17,10 +17,10 @@ KILOMETRES = {"km": 1, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4}
 
 
 class Units:
-    """Conversions, with the options that bear on them and the notes on what was assumed. Blank cells stay NaN."""
+    """Conversions, with the options and titles that bear on them, and notes of what was assumed. Blank cells stay NaN."""
 
-    def __init__(self, base_mva: float, options: ReadOptions, notes: list[str]) -> None:
-        self.base_mva, self.options, self.notes = base_mva, options, notes
+    def __init__(self, base_mva: float, options: ReadOptions, titles: str, notes: list[str]) -> None:
+        self.base_mva, self.options, self.titles, self.notes = base_mva, options, titles, notes
         self.unmarked_power = options.power_unit or "mw"
 
     def power(self, table: Table, *fields: str) -> Column:
@@ -67,10 +67,10 @@ def angle(table: Table, field: str) -> Column:
 
 def scaled(table: Table, column: Column, scales: dict[str, float], unmarked: str) -> Column:
     unit = column.unit or unmarked
+    if not column.matters or scales.get(unit) == 1:
+        return column
     if unit not in scales:
         raise table.error(f"'{column.heading}' cannot be in {unit}; give it in one of {listed(list(scales), 12)}.")
-    if scales[unit] == 1:
-        return column
     values = column.values * scales[unit]
     return column._replace(values=np.where(np.isfinite(values), tidy(values), values))
 

@@ -33,6 +33,7 @@ AT_BRANCHES = {
     ("b_half", None): "B/2; 1/2 B; ½B; Y/2; Half line charging; 0.5*B; Bc/2; Half-line charging susceptance (B/2)",
     ("b_total", "mvar"): "Total charging Mvar",
     ("ratio", None): "X'mer; Tap Setting; Transformer tap ratio; Line code; Off-nominal turns ratio",
+    (None, None): "Rating (A); Y; C (nF)",
     ("rating", "mva"): "Lim MVA A; MVA1; Maximum MVA; MVA Limit; Rating (MVA)",
 }
 

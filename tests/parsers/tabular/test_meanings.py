@@ -40,6 +40,8 @@ def typed(slack, pv, pq, table=BUSES):
         (1, 2, 0),
         (1, 2, 3),
         (3, 2, 0),
+        (0, 1, 2),
+        (0, 2, 1),
         ("Ref", "Generator", "Load"),
         ("Swing bus", "P-V", "P-Q"),
         ("SL", "PV (2)", ""),
@@ -51,7 +53,7 @@ def test_types_that_the_data_settle(types):
     assert warned(network, "types were taken as") == isinstance(types[0], int)
 
 
-@pytest.mark.parametrize("types", [(0, 1, 2), (0, 2, 1), (1, 3, 2), (7, 8, 9)])
+@pytest.mark.parametrize("types", [(1, 3, 2), (7, 8, 9)])
 def test_codes_of_no_known_book_need_a_legend(types):
     with pytest.raises(InputError, match="--bus-types"):
         read_tables(typed(*types))
@@ -82,6 +84,15 @@ def test_no_type_column():
     assert_is_the_case(read_tables(buses.format(0), slack_bus="1"))
     with pytest.raises(InputError, match="set point or a first guess"):
         read_tables(buses.format("").replace("3,1,", "3,0.98,"))
+
+
+def test_a_feeder_with_loads_alone():
+    tables = "Node,Load (kW),Load (kVAr)\n1,0,0\n2,100,60\n", "From,To,R,X\n1,2,0.5,0.25\n"
+    with pytest.raises(InputError, match="--impedance-unit"):
+        read_tables(*tables)
+    network = read_tables(*tables, impedance_unit="ohm", base_kv=10, base_mva=10, slack_bus="1")
+    assert (network.buses.load[1], network.branches.r[0]) == pytest.approx((0.01 + 0.006j, 0.05))
+    assert network.generators.bus.tolist() == [0]
 
 
 def test_powers_in_mw_show_by_their_size():
@@ -145,6 +156,13 @@ def test_ohms_and_percent():
         read_tables(with_column(BUSES, "kV", *[100] * 4), per_km),
     ):
         assert_is_the_case(network, ["buses.base_kv"])
+
+
+def test_impedances_with_no_unit():
+    plain = BRANCHES.replace("_pu", "")
+    assert warned(read_tables(BUSES, plain), "impedances with no unit were taken as per unit")
+    with pytest.raises(InputError, match=r"a title speaks.*--impedance-unit"):
+        read_tables(BUSES, "Line data in ohms\n" + plain)
 
 
 def test_a_branch_on_its_own_base():
