@@ -23,6 +23,9 @@ _HOMES = {
     "matrix": "studies.matrix.study",
     "info": "studies.info",
     "convert": "studies.convert",
+    "batch": "studies.batch",
+    "check": "studies.check",
+    "diff": "studies.diff",
     "cases": "studies.cases",
 }
 __all__ = list(_HOMES)

@@ -7,11 +7,10 @@ from typing import Any, Literal, NamedTuple
 from powerflow_cli.errors import PowerFlowError
 
 Task = Callable[[Any], Any]
-LEAD = 32  # results a worker may be ahead of the reader: enough to pass a slow item, and few enough to hold
 
 
 class Failure(NamedTuple):
-    kind: Literal["timeout", "failed"]
+    kind: Literal["timeout", "failed", "unreadable"]
     message: str
 
 

@@ -1,0 +1,60 @@
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.library import gravest, library_options, spare_cases, tell_problems, tolerance_options
+from powerflow_cli.cli.output import Output, refuse_overwriting_input
+from powerflow_cli.cli.parallel import parallel_options
+from powerflow_cli.errors import InputError
+from powerflow_cli.files import write_file
+from powerflow_cli.reporters.check import CheckReport
+from powerflow_cli.reporters.junit import junit
+from powerflow_cli.studies.check import check
+from powerflow_cli.studies.comparison.compare import Tolerances
+
+
+@click.command("check")
+@click.option("--baseline", type=options.file_path, required=True, metavar="DIR", help="The folder of baselines.")
+@click.option("--update", is_flag=True, help="Store the baselines that are new or differ; remove those of lost cases.")
+@click.option("--junit", "junit_path", type=options.file_path, metavar="FILE", help="Write JUnit XML there too.")
+@tolerance_options
+@library_options
+@parallel_options
+@options.solver_options()
+@options.output_options
+@options.reader_options
+def command(
+    baseline: Path,
+    update: bool,
+    junit_path: Path | None,
+    tolerances: Tolerances,
+    library: options.Keywords,
+    parallel: options.Keywords,
+    solver: options.Keywords,
+    output: Output,
+    reader: options.Keywords,
+) -> int:
+    """Compare a library's solutions with stored baselines.
+
+    PATH is a case, a folder or a quoted glob, as for `pf batch`. The exit code is 1 if a case differs, has no baseline,
+    or has gone.
+
+    \b
+    Examples:
+      pf check cases --baseline baselines --update
+      pf check cases --baseline baselines --junit report.xml
+      pf check cases/ieee14.m --baseline baselines --tol-power 0.1 --format markdown
+    """
+    if junit_path:
+        refuse_overwriting_input(junit_path)
+        if junit_path.is_dir() or junit_path == output.path:
+            raise InputError("is a folder, or is given to -o too; give --junit a file of its own.", str(junit_path))
+    found = check(baseline=baseline, update=update, tolerances=tolerances, **library, **parallel, **solver, **reader)
+    spare_cases(found.cases, output.path, junit_path)
+    if junit_path:
+        write_file(junit_path, junit(found))
+    report = CheckReport(found)
+    output.emit(report, found.warnings)
+    tell_problems(report.problems(), output)
+    return gravest(verdict.status for verdict in found.cases.values() if not verdict.passes)

@@ -1,0 +1,55 @@
+"""What `pf batch`, `pf check` and `pf diff` have in common."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli.messages import progress, tell
+from powerflow_cli.cli.options import CaseName, bundle, option
+from powerflow_cli.cli.output import Output, protect, refuse_overwriting_input
+from powerflow_cli.studies.comparison.compare import USUAL, Tolerances
+
+EXIT_CODES = {
+    "timeout": 4, "failed": 4, "unreadable": 2, "no-solution": 1, "differs": 1, "new": 1, "missing": 1,
+}  # fmt: skip
+
+library_options = bundle(
+    "library",
+    lambda **values: values | {"progress": progress},
+    click.argument("paths", nargs=-1, required=True, type=CaseName(), metavar="PATH..."),
+    option("--exclude", multiple=True, metavar="GLOB", help="Leave out such files and folders, as in 'contab_*'."),
+    option("--timeout", type=float, metavar="SECONDS", help="Give up on a case after so long."),
+)
+tolerance_options = bundle(
+    "tolerances",
+    Tolerances,
+    *(
+        option(flag, name, type=float, default=getattr(USUAL, name), show_default=True, metavar=unit, help=words)
+        for flag, name, unit, words in (
+            ("--tol-vm", "vm_pu", "PU", "How far voltages may differ."),
+            ("--tol-va", "va_deg", "DEGREES", "How far angles may differ."),
+            ("--tol-power", "power_mw", "MW", "How far powers may differ, in MW or MVAr."),
+        )
+    ),
+)
+
+
+def gravest(statuses: Iterable[str]) -> int:
+    """Return the exit code for all the cases together."""
+    return max((EXIT_CODES.get(status, 0) for status in statuses), default=0)
+
+
+def spare_cases(cases: Iterable[str], *outputs: Path | None) -> None:
+    """Refuse to write over a case that was found in a folder or by a glob."""
+    for case in cases:
+        protect(click.get_current_context(), case)
+    for path in filter(None, outputs):
+        refuse_overwriting_input(path)
+
+
+def tell_problems(problems: Iterable[str], output: Output) -> None:
+    """Say what went wrong, unless the report on the screen has just said it."""
+    if output.path or output.form != "text":
+        for problem in problems:
+            tell(problem)

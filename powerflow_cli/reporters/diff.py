@@ -1,0 +1,54 @@
+"""The report of `pf diff`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from powerflow_cli.errors import counted
+from powerflow_cli.model.table import Table
+from powerflow_cli.reporters.differences import difference_blocks, tolerance_words
+from powerflow_cli.reporters.report import Block, Facts, Report
+from powerflow_cli.studies.comparison.compare import Difference
+from powerflow_cli.studies.diff import Compared, Diff
+
+
+class DiffReport(Report):
+    def __init__(self, diff: Diff, top: int) -> None:
+        self.diff, self.top = diff, top
+
+    def data(self) -> dict[str, Any]:
+        diff = self.diff
+        return {
+            "old": _described(diff.old),
+            "new": _described(diff.new),
+            "same": diff.same,
+            "tolerances": diff.tolerances._asdict(),
+            **self.tables(),
+            "warnings": diff.warnings,
+        }
+
+    def tables(self) -> dict[str, Table]:
+        return {"differences": Table.of_rows(map(Difference._asdict, self.diff.differences), Difference._fields)}
+
+    def blocks(self) -> Iterator[Block]:
+        diff = self.diff
+        yield Facts(Old=_title(diff.old), New=_title(diff.new))
+        yield self._verdict()
+        yield from difference_blocks(diff.differences, self.top or None)
+
+    def _verdict(self) -> str:
+        diff, count = self.diff, len(self.diff.differences)
+        solved = [word for word, side in (("old", diff.old), ("new", diff.new)) if side.snapshot.converged]
+        if len(solved) < 2:
+            return f"Only the {solved[0]} one has a solution." if solved else "Neither has a solution to compare."
+        if not count:
+            return f"The same, within {tolerance_words(diff.tolerances)}."
+        shown = f"\nThe largest {self.top} of each kind follow; --top 0 shows all." if 0 < self.top < count else ""
+        return f"{counted(count, 'difference')} beyond {tolerance_words(diff.tolerances)}.{shown}"
+
+
+def _described(side: Compared) -> dict[str, Any]:
+    return {"case": side.name, "changes": side.changes, "method": side.method, "converged": side.snapshot.converged}
+
+
+def _title(side: Compared) -> str:
+    return side.name + (f" ({'; '.join(side.changes)})" if side.changes else "")

@@ -1,0 +1,1 @@
+"""Stored results: the format of one, and the folder that holds a library's."""

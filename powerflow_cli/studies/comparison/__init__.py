@@ -1,0 +1,1 @@
+"""Comparing two power flow results, for `diff` and `check`."""
