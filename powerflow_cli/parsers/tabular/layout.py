@@ -81,7 +81,7 @@ class Layout:
             self._title, self._after_gap = "", False
         elif _REMARK.match(line) or starts_with_base(line):
             self._add_note(line)
-        elif has_figure or self._continues_table(line):
+        elif has_figure or (not starts_with_base(below) and self._continues_table(line)):
             self._add_row(number, line)
         else:
             self._add_note(line)

@@ -17,7 +17,10 @@ KILOMETRES = {"km": 1, "mi": 1.609344, "m": 1e-3, "ft": 3.048e-4}
 
 
 class Units:
-    """Conversions, with the options and titles that bear on them, and notes of what was assumed. Blank cells stay NaN."""
+    """Conversions, with the options and titles that bear on them, and notes of what was assumed.
+
+    Blank cells stay NaN.
+    """
 
     def __init__(self, base_mva: float, options: ReadOptions, titles: str, notes: list[str]) -> None:
         self.base_mva, self.options, self.titles, self.notes = base_mva, options, titles, notes

@@ -16,7 +16,7 @@ NAMES = st.sampled_from(AWKWARD) | st.text(st.characters(categories=["L", "N", "
 @given(networks(names=NAMES, max_number=10**15, end_shunts=True, load_parts=True))
 def test_round_trip(network):
     written = write(network)
-    for found in (read_files(written.files), read_text("".join(written.files.values()))):
+    for found in (read_files(written.files), read_text("".join(map(written.files.get, sorted(written.files))))):
         assert_same_network(found, network)
         assert not written.warnings and not found.warnings
 
