@@ -27,6 +27,8 @@ _HOMES = {
     "check": "studies.check",
     "diff": "studies.diff",
     "cases": "studies.cases",
+    "losses": "studies.economics.losses",
+    "dispatch": "studies.economics.dispatch",
 }
 __all__ = list(_HOMES)
 

@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import click
+
+from powerflow_cli.cli import options
+from powerflow_cli.cli.output import Output, refuse_overwriting_input
+from powerflow_cli.errors import InputError
+from powerflow_cli.model.network import Network
+from powerflow_cli.parsers.writing import format_for, write_case
+from powerflow_cli.reporters.dispatch import DispatchReport
+from powerflow_cli.studies.economics.dispatch import MODELS, dispatch
+
+
+@click.command("dispatch")
+@click.option("--model", type=options.Choice(MODELS), help="How losses and lines count.  [default: ac]")
+@click.option(
+    "--formula-file",
+    type=options.CaseName(),
+    metavar="FILE",
+    help="A loss formula in JSON, for --model formula; by default it is derived from the case.",
+)
+@click.option("--trace", is_flag=True, help="Show the iterations.")
+@click.option("--write-case", "case_path", type=options.file_path, metavar="FILE", help="Save the dispatched case.")
+@click.option("--table", type=options.Choice(["generators", "buses", "totals"]), help="The one table for CSV.")
+@options.solver_options()
+@options.output_options
+@options.case_argument
+def command(
+    network: Network,
+    solver: options.Keywords,
+    output: Output,
+    model: str | None,
+    formula_file: str | None,
+    trace: bool,
+    case_path: Path | None,
+    table: str | None,
+) -> None:
+    """Find each generator's output at least cost, and the price at every bus.
+
+    \b
+    Models:
+      ac        exact losses from the AC power flow; overloads are listed, not prevented
+      lossless  equal incremental cost
+      formula   losses by a loss formula
+      dc        no losses, but within line ratings on the DC network
+
+    \b
+    Examples:
+      pf dispatch ieee118
+      pf dispatch wood6 --model formula --formula-file cases/wood6_formula.json --trace
+      pf dispatch wood6 --model dc --scale-load 1.15 --write-case dispatched.m
+    """
+    if table and output.form != "csv":
+        raise InputError("--table picks the table of CSV output; give it with --format csv.")
+    if case_path:
+        _check_case_path(case_path, output)
+    found = dispatch(network, model or ("formula" if formula_file else "ac"), formula=formula_file, **solver)
+    if case_path:
+        dispatched = found.dispatched()
+        found.warnings = list(
+            dict.fromkeys([*found.warnings, *dispatched.warnings, *write_case(dispatched, case_path)])
+        )
+    output.emit(DispatchReport(found, trace), found.warnings, table)
+
+
+def _check_case_path(path: Path, output: Output) -> None:
+    refuse_overwriting_input(path)
+    if path == Path("-") or (output.path and output.path.resolve() == path.resolve()):
+        raise InputError("the report goes there; give --write-case a file of its own.", str(path))
+    try:
+        format_for(path)
+    except InputError:
+        raise InputError("end the name in .m, .cdf or .csv, or give a folder for CSV tables.", str(path)) from None

@@ -1,0 +1,1 @@
+"""What a megawatt costs in losses, and how generation should be shared."""

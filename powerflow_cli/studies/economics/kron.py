@@ -1,0 +1,121 @@
+"""Kron's loss formula, derived from a solved case and tried against other power flows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from powerflow_cli.errors import InputError, NoSolutionError
+from powerflow_cli.model.arrays import Complexes, Reals, first_by, sum_by
+from powerflow_cli.model.edits import what_if
+from powerflow_cli.model.network import ISOLATED, PQ, SLACK, Network
+from powerflow_cli.model.table import Table
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.circuit.admittance import assemble
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.solve import solve_circuit
+from powerflow_cli.studies.economics.formula import MAX_UNITS, LossFormula
+from powerflow_cli.studies.economics.sensitivity import ac_run, transposed
+
+ASSUMPTIONS = (
+    "Each generator keeps the voltage, the angle and the reactive power that it has in the solved case.",
+    "Each load's current stays the same complex fraction of its island's total.",
+    "Shunts and line charging keep their currents, no branch is switched and no tap moves.",
+)
+CHECK_COLUMNS = ("dispatch", "p_loss_mw", "formula_loss_mw", "error_pct")
+
+
+def require_few_units(network: Network) -> None:
+    if (count := np.count_nonzero(network.generators.in_service)) > MAX_UNITS:
+        raise InputError(
+            f"a loss formula for {count} generators would have {count**2:,} coefficients; the limit is {MAX_UNITS} "
+            "generators. Use exact penalty factors: `pf losses` without --formula, or `pf dispatch --model ac`.",
+            network.source,
+        )
+
+
+def kron_formula(solution: Solution) -> LossFormula:
+    """With the voltages linear in the outputs, V = V0 + M dP, the branches' loss V* G V is quadratic in them."""
+    circuit, grid, voltage = solution.circuit, solution.circuit.grid, ac_run(solution).point.voltage
+    voltage, units = voltage * (circuit.roles.kind != ISOLATED), np.flatnonzero(circuit.roles.running)
+    nodes, p = circuit.generator_node[units], solution.state.outputs.real[units]
+    ybranch = assemble(grid.pattern, grid.ports)
+    conductance, response = (ybranch + transposed(grid.pattern, ybranch).conj()) / 2, _Response(solution, voltage)
+    per_power = 1 / voltage[nodes].conj()
+
+    def half_slopes(voltage: Complexes) -> Reals:
+        weights = response.adjoint(kernel.multiply(grid.pattern, conductance, voltage))
+        return (per_power.conj() * weights[nodes]).real
+
+    b = np.array([half_slopes(response.to(node, current)) for node, current in zip(nodes, per_power, strict=True)])
+    b, island = (b + b.T) / 2, grid.island[nodes]
+    b0 = 2 * (half_slopes(voltage) - b @ p)
+    loss = np.bincount(grid.island, (voltage.conj() * kernel.multiply(grid.pattern, conductance, voltage)).real)
+    b00 = (loss - np.bincount(island, p * (b @ p + b0), grid.islands))[list(dict.fromkeys(island))]
+    return LossFormula(solution.network.base_mva, units + 1, b, b0, float(b00.sum()), b00)
+
+
+class _Response:
+    """How the voltages answer to a current that the loads take up in proportion, with one slack an island held."""
+
+    def __init__(self, solution: Solution, voltage: Complexes) -> None:
+        self.grid = grid = solution.circuit.grid
+        kind, slacks = np.where(voltage == 0, ISOLATED, PQ), np.flatnonzero(solution.circuit.roles.kind == SLACK)
+        first = first_by(grid.island[slacks], grid.islands)
+        kind[slacks[first[first >= 0]]] = SLACK
+        none = np.zeros(len(grid.branches), complex)  # with charging in it, a large network's Zbus nears resonance
+        ybus = grid.altered(0 * grid.shunt, shunt_from=none, shunt_to=none).ybus
+        try:
+            self.factors = kernel.Factors(grid.pattern).factor(ybus, 1j * ybus, kind.astype(np.int8))
+        except np.linalg.LinAlgError:
+            raise NoSolutionError("the network has no impedance matrix, and so no loss formula.") from None
+        held = (kind == SLACK).astype(complex)
+        from_held = kernel.multiply(grid.pattern, transposed(grid.pattern, ybus).conj(), held)
+        self.arriving = (held - self.factors.solve_transposed(from_held)).conj()  # at the slack, of a node's current
+        load = (grid.by_node(solution.state.load) / np.where(voltage == 0, 1, voltage)).conj()
+        total = self._island_total(self.arriving * load)
+        self.taken = load / np.where(total == 0, np.inf, total)
+
+    def to(self, node: int, current: complex) -> Complexes:
+        injected = -self.taken * (self.grid.island == self.grid.island[node]) * (self.arriving[node] * current)
+        injected[node] += current
+        return self.factors.solve(injected)
+
+    def adjoint(self, values: Complexes) -> Complexes:
+        weights = self.factors.solve_transposed(values)
+        return weights - self.arriving.conj() * self._island_total(self.taken.conj() * weights)
+
+    def _island_total(self, values: Complexes) -> Complexes:
+        return sum_by(self.grid.island, values, self.grid.islands)[self.grid.island]
+
+
+def formula_checks(solution: Solution, formula: LossFormula) -> Table:
+    """Return the formula's loss beside the AC power flow's, at the solved dispatch and at others."""
+    rows, options = [_check("as solved", solution, formula)], solution.options._replace(diagnosis=False)
+    for name, network in _other_dispatches(solution):
+        other = solve_circuit(Circuit(network, options.distributed_slack, like=solution.circuit.grid), options)
+        rows.append(_check(name, other, formula) if other.converged else {"dispatch": name})
+    return Table.of_rows(rows, CHECK_COLUMNS)
+
+
+def _check(name: str, solution: Solution, formula: LossFormula) -> dict[str, object]:
+    exact = solution.totals["p_loss_mw"]
+    estimate = formula.loss_mw(solution.state.outputs.real * solution.network.base_mva)
+    error = 100 * (estimate / exact - 1) if abs(exact) > 1e-9 else None
+    return dict(zip(CHECK_COLUMNS, (name, exact, estimate, error), strict=True))
+
+
+def _other_dispatches(solution: Solution) -> Iterator[tuple[str, Network]]:
+    """Move the three largest units that are not at a slack, one at a time, and then everything together."""
+    outputs, generators = solution.state.outputs.real, solution.network.generators
+    network = replace(solution.network, generators=replace(generators, p=outputs.copy()))
+    units = np.flatnonzero((solution.state.kind[generators.bus] != SLACK) & (outputs > 0))
+    for unit in units[np.argsort(-outputs[units], kind="stable")[:3]]:
+        for factor in (0.8, 1.2):
+            moved = network.generators.edited(unit, p=factor * outputs[unit])
+            yield f"generator {unit + 1} at {factor:.0%}", replace(network, generators=moved)
+    for factor in (0.9, 1.1):
+        yield f"all load and generation at {factor:.0%}", what_if(network, scale=factor)
