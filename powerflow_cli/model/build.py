@@ -13,6 +13,7 @@ from powerflow_cli.model.network import KIND_NAMES, PV, SLACK, Branches, Buses, 
 
 MAX_ROWS = 10_000_000
 MAX_BUS_NUMBER = 2**53  # the last of the whole numbers that a double holds without gaps
+MAX_RATIO = 1e9
 MAX_VALUE = 1e30  # keeps products of a few values finite
 
 
@@ -91,13 +92,13 @@ def build_network(
     if not buses.size:
         raise InputError("the bus table is empty; a case needs at least one bus.", buses.file)
     bus_table = _buses(buses, base_mva)
-    index = _BusIndex(buses, bus_table.number)
+    index = BusIndex(buses, bus_table.number)
     tables = bus_table, _branches(branches, base_mva, index), _generators(generators, base_mva, index)
     _check_set_points(generators, tables[2], bus_table)
     return Network(name, float(base_mva), *tables, costs, source=buses.file, warnings=tuple(warnings))
 
 
-class _BusIndex:
+class BusIndex:
     """Finds the row of a bus from its number."""
 
     def __init__(self, rows: Rows, numbers: Integers) -> None:
@@ -145,8 +146,14 @@ def _buses(rows: Rows, base_mva: float) -> Buses:
     )
 
 
-def _branches(rows: Rows, base_mva: float, index: _BusIndex) -> Branches:
+def _branches(rows: Rows, base_mva: float, index: BusIndex) -> Branches:
     ratio, shift = rows.reals("ratio", 0), np.radians(rows.reals("shift", 0))
+    rows.refuse(
+        (ratio != 0) & ~((abs(ratio) > 1 / MAX_RATIO) & (abs(ratio) < MAX_RATIO)),
+        lambda row: (
+            f"branch {row + 1} has a tap ratio of {ratio[row]:g}; give it in per unit, near 1, or 0 for a line."
+        ),
+    )
     half_charging = 0.5j * rows.reals("b", 0)
 
     def rating(name: str) -> Reals:
@@ -172,7 +179,7 @@ def _branches(rows: Rows, base_mva: float, index: _BusIndex) -> Branches:
     )
 
 
-def _generators(rows: Rows, base_mva: float, index: _BusIndex) -> Generators:
+def _generators(rows: Rows, base_mva: float, index: BusIndex) -> Generators:
     return Generators(
         bus=index.find(rows, "bus", "stands at"),
         p=rows.reals("p", 0) / base_mva,

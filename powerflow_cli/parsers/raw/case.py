@@ -6,7 +6,7 @@ import numpy as np
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Complexes, Integers, sum_by
-from powerflow_cli.model.build import Rows, _BusIndex
+from powerflow_cli.model.build import BusIndex, Rows
 from powerflow_cli.parsers.raw.layouts import VERSIONS
 from powerflow_cli.parsers.raw.records import Line, Records, number, read_records, second_text
 from powerflow_cli.parsers.raw.sections import read_sections
@@ -26,7 +26,7 @@ class Case:
         if not self.buses.size:
             raise InputError("there are no bus records; a case needs at least one bus.", self.file)
         self.bus_names = [second_text(text) for _, text in self.lines("bus")]
-        self._index = _BusIndex(self.buses, self.buses.integers("I"))
+        self._index = BusIndex(self.buses, self.buses.integers("I"))
 
     def lines(self, section: str) -> list[Line]:
         """Return a section's lines, less the empty rows of a spreadsheet. To a transformer those mean its defaults."""

@@ -1,64 +1,39 @@
-"""The last resort, and the judge of roots: follow the solution from an easy network to the real one.
+"""The last resort, and the judge of roots: the operable solution is the one that continuation leads to."""
 
-At stage 0 there is no load, generation, shunt, tap or shift, and the flat voltages are exact. Up to stage 1 all of
-these grow to their real size while every generator shares the imbalance, as the slack alone may be too weak for that
-on the way. Up to stage 2 the imbalance moves to where it was asked to be.
-"""
+from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from powerflow_cli.solvers.circuit.circuit import Circuit
-from powerflow_cli.solvers.circuit.equations import Equations
-from powerflow_cli.solvers.methods.newton import newton
 from powerflow_cli.solvers.options import Options
-from powerflow_cli.solvers.search.iteration import Run, impatient, solver
-from powerflow_cli.solvers.search.limits import ReactiveLimits
-from powerflow_cli.solvers.search.starts import flat_start
+from powerflow_cli.solvers.search.easy_network import continue_from_easy_network
+from powerflow_cli.solvers.search.iteration import Run
+from powerflow_cli.solvers.search.nose import Curve, Station
 
-LAST_STAGE = 2
-SHORTEST_STEP = 1 / 64
-LARGEST_VOLTAGE_CHANGE = 0.25  # p.u. a step; a larger one may be a jump to another branch
-CORRECTOR_LIMIT = 12
+STEP = 0.1
+ROUGH, FINE = 1e-4, 1e-8  # precisions of the nose
 
 
 class Continuation(NamedTuple):
-    solution: Run | None  # the operable one
-    stage: float  # how far the path got
+    solution: Run | None = None
+    nose: Station | None = None  # where the solutions end, short of the full load
 
 
-def continue_from_easy_network(circuit: Circuit, options: Options) -> Continuation:
-    corrector = solver(impatient(newton), options.tol, CORRECTOR_LIMIT)
-    voltage, held, reached, step, growth = flat_start(circuit), None, 0.0, 0.5, 2
-    while step >= SHORTEST_STEP:
-        stage = min(reached + step, int(reached) + 1)
-        limits = ReactiveLimits(circuit, options, scale=min(stage, 1))
-        run = limits.solve(corrector, _equations_at(circuit, stage), voltage, held)
-        if not run.converged or abs(abs(run.point.voltage) - abs(voltage)).max() > LARGEST_VOLTAGE_CHANGE:
-            step, growth = (stage - reached) / 2, 1
-        elif stage == LAST_STAGE:
-            return Continuation(run, stage)
-        else:
-            voltage, held, reached, step, growth = run.point.voltage, run.side, stage, step * growth, 2
-    return Continuation(None, reached)
+def continue_to_solution(circuit: Circuit, options: Options) -> Continuation:
+    """Raise the load from a level that solves. Where none does, or that leads nowhere, begin with an easy network."""
+    if start := Curve(circuit, options, STEP, STEP, ROUGH).foothold(below=1):
+        found = _raise_load(Curve(circuit, options, STEP, STEP, ROUGH), start)
+        if found.nose and found.nose.scale > 1 - 100 * ROUGH:
+            found = _raise_load(Curve(circuit, options, STEP, STEP, FINE), found.nose.run)
+        if found.solution or found.nose:
+            return found
+    return Continuation(continue_from_easy_network(circuit, options))
 
 
-def _equations_at(circuit: Circuit, stage: float) -> Equations:
-    real = circuit.equations
-    if real.share is None and stage < LAST_STAGE:
-        real = replace(real, share=min(LAST_STAGE - stage, 1) * circuit.generation_shares)
-    if stage >= 1:
-        return real
-    grid, branches, flat = real.grid, real.grid.branches, flat_start(circuit)
-    easier = grid.altered(
-        stage * grid.shunt,
-        shunt_from=stage * branches.shunt_from,
-        shunt_to=stage * branches.shunt_to,
-        ratio=np.copysign(abs(branches.ratio) ** stage, branches.ratio),
-        shift=stage * branches.shift,
-    )
-    target = flat * (real.target / flat) ** stage
-    generation = real.generation.real + 1j * stage * real.generation.imag
-    return replace(real, grid=easier, target=target, generation=generation, scale=stage)
+def _raise_load(curve: Curve, start: Run) -> Continuation:
+    below = None
+    for station in curve.upper_branch(start):
+        if below and station.scale >= 1:
+            return Continuation(curve.solution_at(1.0, below) or curve.solution_at(1.0, station))
+        below = station
+    return Continuation(nose=below if curve.found_nose else None)

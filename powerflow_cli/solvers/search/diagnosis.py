@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
-
 import numpy as np
 
 from powerflow_cli.errors import named
@@ -13,9 +11,7 @@ from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.results.solution import OVERLOADED, Diagnosis
 from powerflow_cli.solvers.search.ladder import Ladder
-from powerflow_cli.solvers.search.nose import Curve
-
-STEP, PRECISION = 0.1, 1e-4
+from powerflow_cli.solvers.search.nose import Station
 
 
 def diagnose(ladder: Ladder, failure: Diagnosis) -> Diagnosis:
@@ -24,29 +20,24 @@ def diagnose(ladder: Ladder, failure: Diagnosis) -> Diagnosis:
     best = options._replace(method="newton", start="auto", max_iter=None)
     if options != best and (ladder := Ladder(circuit, best)).climb().is_operable:
         return failure._replace(message=f"{failure.message}\nA solution exists.", solves_with_defaults=True)
-    found = _with_limit(circuit, best, ladder.continuation.stage, failure)
+    found = (
+        _overloaded(circuit, nose)
+        if (nose := ladder.continuation.nose)
+        else failure._replace(message=f"{failure.message}\nNo solution was found at a lighter load either.")
+    )
     if options.q_limits and np.isfinite(circuit.q_limits).any() and _solves(circuit, best._replace(q_limits=False)):
         cause = "It solves without reactive limits, so generators run out of reactive power."
         found = found._replace(message=f"{found.message}\n{cause}", solves_without_q_limits=True)
     if not options.distributed_slack and np.count_nonzero(circuit.generation_shares) > 1:
         shared = Circuit(circuit.network, distributed_slack=True, like=circuit.grid)
-        if ladder.continuation.stage >= 1 or _solves(shared, best):
+        if _solves(shared, best):
             cause = f"The slack is asked for {_slack_duty(circuit):.0f} MW and the losses; it solves if all share that."
             found = found._replace(message=f"{found.message}\n{cause}", solves_with_distributed_slack=True)
     return found._replace(suspicious_data=tuple(suspicions(circuit.network)))
 
 
-def _with_limit(circuit: Circuit, options: Options, stage: float, failure: Diagnosis) -> Diagnosis:
-    curve = Curve(circuit, options, STEP, STEP, PRECISION)
-    foothold = curve.foothold(below=min(max(stage, 0.02), 1))
-    if foothold is None:
-        return failure._replace(message=f"{failure.message}\nNo solution was found at a lighter load either.")
-    nose = deque(curve.upper_branch(foothold), maxlen=1)[0]
-    if not curve.found_nose:
-        return failure
+def _overloaded(circuit: Circuit, nose: Station) -> Diagnosis:
     buses = tuple(circuit.bus_numbers(nose.weakest_nodes(5)))
-    if nose.scale >= 1:
-        return failure._replace(max_scale=nose.scale, worst_buses=buses)
     message = (
         f"No solution: the network carries at most {_percent(nose.scale)} % of this load and generation.\n"
         f"Voltage collapses first at {named('bus', buses[:3])}."

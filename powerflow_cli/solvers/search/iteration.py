@@ -17,6 +17,7 @@ DIVERGED = "diverged"
 STALLED = "stalled"
 SINGULAR = "met a singular matrix"
 
+CORRECTOR_LIMIT = 12  # iterations, for a step of a continuation
 HOPELESS_MISMATCH = 1e15
 LARGEST_ROUNDING = 1e-3
 NO_NODES = np.zeros(0, np.intp)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from powerflow_cli.solvers.search.continuation import Continuation
 
 FALSE_ROOT, UNCONFIRMED_ROOT = "false", "unconfirmed"
-COLLAPSED = "found no stable state within the reactive limits"
+BEYOND_COLLAPSE = "reached only a state beyond voltage collapse"
 
 
 class Attempt(NamedTuple):
@@ -54,9 +54,9 @@ class Ladder:
 
     @cached_property
     def continuation(self) -> Continuation:
-        from powerflow_cli.solvers.search.continuation import continue_from_easy_network
+        from powerflow_cli.solvers.search.continuation import continue_to_solution
 
-        return continue_from_easy_network(self.circuit, self.options)
+        return continue_to_solution(self.circuit, self.options)
 
     def _starts(self) -> Iterator[tuple[str, Complexes]]:
         circuit, start = self.circuit, self.options.start
@@ -68,8 +68,10 @@ class Ladder:
             yield "flat", starts.flat_start(circuit)
 
     def _judged(self, start: str, run: Run) -> Attempt:
-        if not run.converged or not looks_inoperable(run.point):
+        if not run.converged or not looks_inoperable(run):
             return Attempt(start, run)
         if operable := self.continuation.solution:
             return Attempt(start, run, None if same_root(run.point, operable.point) else FALSE_ROOT)
-        return Attempt(start, run._replace(end=COLLAPSED)) if run.locked.size else Attempt(start, run, UNCONFIRMED_ROOT)
+        if run.locked.size or self.continuation.nose:
+            return Attempt(start, run._replace(end=BEYOND_COLLAPSE))
+        return Attempt(start, run, UNCONFIRMED_ROOT)

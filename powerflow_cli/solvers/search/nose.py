@@ -19,10 +19,9 @@ from powerflow_cli.solvers.circuit.equations import Point
 from powerflow_cli.solvers.circuit.jacobian import factor_jacobian, solve_linearised, voltage_change
 from powerflow_cli.solvers.methods.newton import controlled_newton, newton
 from powerflow_cli.solvers.options import Options
-from powerflow_cli.solvers.search.continuation import CORRECTOR_LIMIT
-from powerflow_cli.solvers.search.iteration import Run, impatient, solver
+from powerflow_cli.solvers.search.iteration import CORRECTOR_LIMIT, Run, impatient, solver
 from powerflow_cli.solvers.search.limits import ReactiveLimits
-from powerflow_cli.solvers.search.roots import looks_inoperable
+from powerflow_cli.solvers.search.roots import is_sound, looks_inoperable, support_lowers_voltage
 from powerflow_cli.solvers.search.starts import estimated_start
 
 ANGLE_WEIGHT = 0.1  # a radian counts as much as this change of ln V
@@ -30,7 +29,7 @@ SCALE_WEIGHT = 0.1  # and so does a doubling of the scale
 SHORTEST_STEP = 1e-9
 MOST_STEPS = 2000
 LARGEST_SCALE = 1e6
-FOOTHOLDS = (0.97, 0.85, 0.6, 0.3, 0.1, 0.01, 1e-4)
+FOOTHOLDS = (0.9, 0.7, 0.4, 0.1, 0.01, 1e-4)
 
 
 class Station(NamedTuple):
@@ -65,7 +64,7 @@ class Curve:
         for fraction in FOOTHOLDS:
             equations = replace(self.circuit.equations, scale=fraction * below)
             run = self.limits.solve(iterate, equations, estimated_start(self.circuit, equations))
-            if run.converged and not looks_inoperable(run.point):
+            if run.converged and not looks_inoperable(run):
                 return run
         return None
 
@@ -109,7 +108,7 @@ class Curve:
         """Return the operable solution at exactly this scale, if Newton's method finds it from the station."""
         point, corrector = near.run.point, solver(impatient(newton), self.tol, CORRECTOR_LIMIT)
         run = self.limits.solve(corrector, replace(point.equations, scale=scale), point.voltage, near.run.side)
-        return run if run.converged and not looks_inoperable(run.point) else None
+        return run if is_sound(run) and not support_lowers_voltage(run.point) else None
 
     def distances_to_switch(self, here: Station) -> Reals:
         """Return how far along the tangent each of `limits.nodes` switches."""
@@ -126,7 +125,7 @@ class Curve:
             corrector, equations, kernel.corrected(point.voltage, -step * here.tangent), here.run.side
         )
         try:
-            return _station(run, normal) if run.converged else None
+            return _station(run, normal) if is_sound(run) else None
         except np.linalg.LinAlgError:
             return None
 

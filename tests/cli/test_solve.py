@@ -1,0 +1,160 @@
+import csv
+import io
+import json
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import powerflow_cli
+from powerflow_cli.parsers.bundled import bundled_cases
+from powerflow_cli.solvers.kernel import engine
+
+from support.cli import PF, pf, pf_json, pf_process
+
+IEEE14 = bundled_cases()["ieee14"]
+
+
+def test_the_text_has_psats_sections_in_order():
+    titles = ["POWER FLOW REPORT", "NETWORK STATISTICS", "SOLUTION STATISTICS", "POWER FLOW RESULTS", "LINE FLOWS"]
+    titles += ["LINE FLOWS", "GLOBAL SUMMARY REPORT", "TOTAL GENERATION", "TOTAL LOAD", "TOTAL LOSSES"]
+    report = pf("solve", "ieee30").stdout
+    assert [line for line in report.splitlines() if line in titles] == titles
+    assert "switched from PV to PQ at 0.5 p.u." in report and "# OF VOLTAGE LIMIT VIOLATIONS: 2" in report
+
+
+def test_units_summary_and_trace():
+    assert re.search(r"Bus3 +0.96199 +-1.031 +0 +0 +100 +60\n", pf("solve", "psat3", "--units", "mw").stdout)
+    summary = pf("solve", "ieee30", "--summary", "--trace").stdout
+    assert "LINE FLOWS" not in summary and "bus 2 to PQ at Qmax" in summary and "violation at bus 11" in summary
+
+
+def test_json_has_the_documented_keys_and_the_files_own_figures():
+    result = pf_json("solve", "ieee118")
+    assert result["schema"] == 1 and result["diagnosis"] is None and result["branches"][0]["loading_pct"] is None
+    assert " ".join(result["buses"][0]) == (
+        "bus name type q_limit vm_pu va_deg p_gen_mw q_gen_mvar p_load_mw q_load_mvar p_shunt_mw q_shunt_mvar"
+    )
+    assert (result["buses"][68]["va_deg"], result["buses"][68]["vm_pu"]) == (30, 1.035)
+    assert all(bus["p_load_mw"] == round(bus["p_load_mw"]) for bus in result["buses"])
+
+
+def test_csv_goes_to_standard_output_a_file_or_a_folder(tmp_path):
+    branches = pf("solve", "ieee14", "--format", "csv", "--table", "branches").stdout
+    wanted = [branch["p_from_mw"] for branch in pf_json("solve", "ieee14")["branches"]]
+    assert [float(row["p_from_mw"]) for row in csv.DictReader(io.StringIO(branches))] == wanted
+    pf("solve", "ieee14", "--format", "csv", "-o", tmp_path / "out")
+    pf("solve", "ieee14", "--table", "branches", "-o", tmp_path / "one.csv")
+    assert sorted(path.stem for path in (tmp_path / "out").iterdir()) == ["branches", "buses", "generators"]
+    assert (tmp_path / "one.csv").read_text() == (tmp_path / "out/branches.csv").read_text() == branches
+
+
+@pytest.mark.parametrize(("name", "start"), [("r.json", "{"), ("r.md", "## POWER"), ("r.txt", "POWER")])
+def test_the_extension_picks_the_format(tmp_path, name, start):
+    assert pf("solve", "psat3", "-o", tmp_path / name).stdout == ""
+    assert (tmp_path / name).read_text().startswith(start)
+
+
+def test_standard_input():
+    assert pf("solve", "-", "--format", "csv", stdin=IEEE14.read_text()) == pf("solve", "ieee14", "--format", "csv")
+
+
+def test_time_appears_only_on_request():
+    assert pf("solve", "ieee57") == pf("solve", "ieee57")
+    assert "time_s" not in pf_json("solve", "psat3") and pf_json("solve", "psat3", "--timing")["time_s"] > 0
+
+
+@pytest.mark.parametrize("form", ["text", "csv", "markdown", "json"])
+def test_no_solution_exits_1_with_a_reason_and_no_tables(form):
+    done = pf("solve", "two_bus", "--scale", 2, "--format", form)
+    assert done.returncode == 1 and "at most 89.2 %" in done.stderr and "--scale 0.89" in done.stderr
+    assert not re.search("RESULTS|vm_pu|nan|NaN", done.stdout)
+    if form == "json":
+        assert json.loads(done.stdout)["buses"] == [] and json.loads(done.stdout)["diagnosis"]["worst_buses"] == [2]
+
+
+def test_fail_on_violation():
+    assert [pf("solve", case, "--fail-on-violation").returncode for case in ("psat3", "ieee14")] == [0, 3]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "iee14"], "ieee14"),
+        (["solve", "ieee14", "--method", "newtn"], "Did you mean 'newton'?"),
+        (["slove", "ieee14"], "Did you mean 'solve'?"),
+        (["case9.m"], "pf solve case9.m"),
+        (["solve", "ieee14", "--table", "branches"], "--format csv"),
+        (["solve", "ieee14", "-o", "."], "is a folder"),
+    ],
+)
+def test_wrong_usage_exits_2_with_a_cure(arguments, words):
+    done = pf(*arguments)
+    assert done.returncode == 2 and words in done.stderr and not done.stdout
+
+
+def test_the_input_is_never_overwritten(tmp_path):
+    case = tmp_path / "case.m"
+    case.write_text(IEEE14.read_text())
+    assert pf("solve", case, "-o", case).returncode == 2 and case.read_text() == IEEE14.read_text()
+
+
+def test_a_failed_write_exits_4_and_leaves_nothing(tmp_path):
+    (tmp_path / "out/branches.csv").mkdir(parents=True)
+    done = pf("solve", "ieee14", "--format", "csv", "-o", tmp_path / "out")
+    assert done.returncode == 4 and "cannot write" in done.stderr
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["branches.csv"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_behind_standard_output_exits_4():
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run([*PF, "solve", "ieee14"], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 4 and len(done.stderr.splitlines()) == 1
+
+
+def test_a_closed_pipe_ends_quietly():
+    with subprocess.Popen([*PF, "solve", "ieee118"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_ctrl_c_ends_quietly():
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(
+        [*PF, "solve", "-"], **pipes, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        process.stdin.write(b"% more than a pipe holds\n" * 20_000)  # returns once pf is reading
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate()
+    assert process.returncode == 130 and not errors.strip()
+
+
+@pytest.mark.skipif(engine.BlockLU is None, reason="the SciPy engine is in use")
+@pytest.mark.parametrize("form", ["text", "json", "csv"])
+def test_a_solve_imports_no_heavy_library(form):
+    command = [sys.executable, "-X", "importtime", *PF[1:], "solve", IEEE14, "--format", form]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "numpy" in imports and not re.search("scipy|pandas|tabulate|matplotlib", imports)
+
+
+def test_cases_lists_what_solves():
+    names = [case["name"] for case in pf_json("cases")["cases"]]
+    assert {"ieee14", "ieee30", "ieee57", "ieee118", "wood6"} < set(names)
+    assert all(pf("solve", name).returncode == 0 for name in names)
+
+
+def test_shell_completion_offers_methods_and_cases(tmp_path):
+    def completions(words):
+        variables = {"_PF_COMPLETE": "bash_complete", "COMP_WORDS": words, "COMP_CWORD": str(words.count(" "))}
+        return pf_process(env=variables, cwd=tmp_path).stdout.split()
+
+    assert completions("pf solve --method gau") == ["plain,gauss-seidel"]
+    assert completions("pf solve ieee1") == ["plain,ieee14", "plain,ieee118"]
+
+
+def test_every_public_name_exists_and_is_documented():
+    assert all(getattr(powerflow_cli, name).__doc__ for name in powerflow_cli.__all__)

@@ -1,0 +1,133 @@
+"""The compiled kernel against its SciPy twin, and both against dense linear algebra."""
+
+import os
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from powerflow_cli.model.network import PQ, PV, SLACK
+from powerflow_cli.solvers import kernel
+from powerflow_cli.solvers.kernel import engine, twin
+from powerflow_cli.solvers.kernel.superlu import SuperLU
+
+from support.cli import pf_process
+
+seeds = st.integers(0, 10**6)
+compiled = pytest.mark.skipif(engine.BlockLU is None, reason="the SciPy engine is in use")
+
+
+def problem(seed):
+    """A random graph, with parallel edges and loops, and a diagonally dominant matrix of blocks on it."""
+    random = np.random.default_rng(seed)
+    size = int(random.integers(1, 40))
+    tails, heads = random.integers(0, size, (2, int(random.integers(0, 3 * size))))
+    pattern = kernel.Pattern(size, tails, heads)
+
+    def values(count):
+        return random.normal(size=count) + 1j * random.normal(size=count)
+
+    first, second = values(len(pattern.columns)), values(len(pattern.columns))
+    first[pattern.diagonal] += 40
+    second[pattern.diagonal] += 40j
+    kind = random.choice([PQ, PQ, PV, SLACK], size).astype(np.int8)
+    return SimpleNamespace(**locals(), vector=values(size), voltage=1 + values(size) / 20)
+
+
+def dense_solve(p, transposed=False):
+    matrix = np.zeros((2 * p.size, 2 * p.size))
+    for unknown, entries in enumerate((p.first, p.second)):
+        part = p.pattern.sparse(entries).toarray()
+        matrix[0::2, unknown::2], matrix[1::2, unknown::2] = part.real, part.imag
+    kept, solution = np.flatnonzero(np.column_stack([p.kind <= PV, p.kind == PQ])), np.zeros(2 * p.size)
+    matrix = matrix[np.ix_(kept, kept)]
+    solution[kept] = np.linalg.solve(matrix.T if transposed else matrix, p.vector.view(float)[kept])
+    return solution.view(complex)
+
+
+@given(seeds)
+def test_factors_solve_the_matrix_and_its_transpose(seed):
+    p = problem(seed)
+    factors = kernel.Factors(p.pattern).factor(p.first, p.second, p.kind)
+    assert factors.solve(p.vector) == pytest.approx(dense_solve(p), abs=1e-12)
+    assert factors.solve_transposed(p.vector) == pytest.approx(dense_solve(p, transposed=True), abs=1e-12)
+
+
+@compiled
+@given(seeds)
+def test_every_build_of_the_lu_agrees_with_superlu(seed):
+    from powerflow_cli.solvers.kernel import lu
+
+    p = problem(seed)
+    wanted = p.vector.copy()
+    SuperLU(p.pattern, p.first, p.second, p.kind).solve(wanted)
+    for build in {lu.BlockLU, engine.BlockLU}:
+        blocks, found = build(p.pattern), p.vector.copy()
+        assert blocks.factor(p.first, p.second, p.kind)
+        blocks.solve(found)
+        assert found == pytest.approx(wanted, abs=1e-12)
+
+
+@given(seeds)
+def test_the_fused_jacobian_is_the_assembled_one_also_after_a_partial_renewal(seed):
+    p = problem(seed)
+    slacks = np.unique(kernel.components(p.size, p.pattern.tails, p.pattern.heads), return_index=True)[1]
+    p.kind[slacks] = SLACK
+    factors = kernel.Factors(p.pattern).factor_jacobian(p.first, p.voltage, p.vector, p.kind)
+    changed = p.random.integers(0, p.size, 2)
+    p.first[p.pattern.diagonal[changed]] += 3j
+    p.kind[np.setdiff1d(changed, slacks)] = PQ
+    factors.factor_jacobian(p.first, p.voltage, p.vector, p.kind, changed)
+    entries = kernel.jacobian_entries(p.pattern, p.first, p.voltage, p.vector)
+    wanted = kernel.Factors(p.pattern).factor(*entries, p.kind).solve(p.vector)
+    assert factors.solve(p.vector) == pytest.approx(wanted, rel=1e-6, abs=1e-6)
+
+
+@compiled
+@given(seeds)
+def test_the_loops_agree_with_their_twins(seed):
+    p = problem(seed)
+    ports = SimpleNamespace(**{name: p.values(len(p.tails)) for name in ("ff", "ft", "tf", "tt")})
+    calls = [
+        ("components", p.size, p.tails, p.heads),
+        ("multiply", p.pattern, p.first, p.vector),
+        ("corrected", p.voltage, p.vector * 10 ** p.random.uniform(-4, 1, p.size)),
+        ("heavier_flows", p.pattern, ports, p.voltage),
+    ]
+    for name, *arguments in calls:
+        assert getattr(kernel, name)(*arguments) == pytest.approx(getattr(twin, name)(*arguments), rel=1e-13), name
+    arguments = p.voltage, p.vector, p.values(p.size), p.kind
+    for found, wanted in zip(kernel.mismatch(*arguments), twin.mismatch(*arguments), strict=True):
+        assert found == pytest.approx(wanted)
+    swept = p.voltage.copy(), p.voltage.copy()
+    for module, voltage in zip((kernel, twin), swept, strict=True):
+        module.sweep(p.pattern, p.first, voltage, p.vector, p.kind, np.arange(p.size), 1.4)
+    assert swept[0] == pytest.approx(swept[1])
+
+
+@pytest.mark.parametrize("pivot", [0, 1e-14])
+def test_a_bad_pivot_moves_the_solve_to_superlu(pivot):
+    pattern = kernel.Pattern(2, np.array([0]), np.array([1]))
+    entries = np.ones(4)
+    entries[pattern.diagonal] = pivot
+    factors = kernel.Factors(pattern).factor(entries, 1j * entries, np.full(2, PQ, np.int8))
+    assert factors.solve(np.array([1 + 2j, 3 + 4j])) == pytest.approx([3 + 4j, 1 + 2j], abs=1e-12)
+
+
+def test_a_singular_matrix_is_refused():
+    pattern = kernel.Pattern(2, np.array([0]), np.array([1]))
+    with pytest.raises(np.linalg.LinAlgError):
+        kernel.Factors(pattern).factor(np.ones(4), 1j * np.ones(4), np.full(2, PQ, np.int8))
+
+
+@compiled
+def test_a_tree_is_ordered_without_fill():
+    leaves = np.arange(1, 50_000)
+    assert len(kernel.Pattern(50_000, leaves // 10_000, leaves).fill[1]) == len(leaves)
+
+
+def test_the_version_names_the_engine():
+    assert "SciPy engine" in pf_process("--version", env=os.environ | {"PF_ENGINE": "scipy"}).stdout
+    assert kernel.ENGINE in pf_process("--version").stdout

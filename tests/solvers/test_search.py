@@ -1,0 +1,126 @@
+"""Starts, false roots, continuation and diagnosis."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import powerflow_cli as pf
+from powerflow_cli.model.network import PV, SLACK
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.search.easy_network import continue_from_easy_network
+
+from support.physics import assert_physics, edited, line, network_of, planted, voltages
+
+UPPER, LOWER = 0.870098512484157, 0.20719212961128
+seeds = st.integers(0, 10**6)
+
+
+@pytest.fixture
+def low_root():
+    return edited(pf.read_case("two_bus"), "buses", 1, vm=LOWER, va=-np.arcsin(0.15 / LOWER))
+
+
+@settings(max_examples=100)
+@given(seeds, st.booleans())
+def test_a_planted_solution_is_found_from_flat_or_wild_voltages(seed, wild):
+    network, wanted = planted(seed)
+    if wild:
+        random, size = np.random.default_rng(seed), len(wanted) - 1
+        network = edited(
+            network, "buses", slice(1, None), vm=random.uniform(0.4, 1.5, size), va=random.uniform(-3, 3, size)
+        )
+    assert voltages(pf.solve(network)) == pytest.approx(wanted, abs=1e-6)
+
+
+@given(seeds)
+def test_continuation_alone_finds_the_planted_solution(seed):
+    network, wanted = planted(seed)
+    circuit = Circuit(network)
+    run = continue_from_easy_network(circuit, Options())
+    assert run.point.voltage[circuit.grid.node_of_bus] == pytest.approx(wanted, abs=1e-6)
+
+
+def test_the_result_says_which_start_worked():
+    stored = pf.read_case("ieee14")
+    assert [pf.solve(stored, start=start).start for start in ("auto", "estimate", "flat")] == [
+        "case",
+        "estimate",
+        "flat",
+    ]
+    assert pf.solve(edited(stored, "buses", slice(None), vm=0, va=0)).start == "estimate"
+
+
+def test_a_transformer_that_turns_by_150_degrees_needs_no_stored_angles():
+    network = network_of([{"kind": SLACK}, {}, {"p_load": 50}], [line(1, 2, shift=150), line(2, 3)], [{"bus": 1}])
+    solution = pf.solve(network)
+    assert_physics(solution)
+    assert solution.vm_pu.min() > 0.99 and not solution.warnings
+
+
+@pytest.mark.parametrize("method", ["newton", "newton-cartesian", "gauss-seidel"])
+def test_a_stored_low_root_is_left_for_the_operable_one(low_root, method):
+    assert pf.solve(low_root, method).vm_pu[1] == pytest.approx(UPPER, abs=1e-7)
+
+
+def test_an_exact_start_reports_the_low_root_with_a_warning(low_root):
+    solution = pf.solve(low_root, start="case")
+    assert solution.vm_pu[1] == pytest.approx(LOWER) and "low-voltage root" in solution.warnings[0]
+
+
+def test_a_low_root_at_an_ordinary_voltage_is_recognised():
+    vm, va = 0.88, -1.0  # a capacitor lifts the whole nose
+    p, q = -vm * np.sin(va) / 0.5, (vm * np.cos(va) - vm**2) / 0.5 + 0.9 * vm**2
+    bus = {"p_load": 100 * p, "q_load": 100 * q, "b_shunt": 90, "vm": vm, "va": np.degrees(va)}
+    solution = pf.solve(network_of([{"kind": SLACK}, bus], [line(1, 2, x=0.5)], [{"bus": 1}]))
+    assert_physics(solution)
+    assert solution.vm_pu[1] > 1.2 and "low-voltage root" in solution.warnings[0]
+
+
+def test_a_root_beyond_ninety_degrees_is_left():
+    buses = [{"kind": SLACK}, {"kind": PV, "va": 150}]
+    solution = pf.solve(network_of(buses, [line(1, 2, x=0.5)], [{"bus": 1}, {"bus": 2, "p": 100}]))
+    assert solution.va_deg[1] == pytest.approx(30)
+
+
+@pytest.mark.parametrize("q_limits", [True, False])
+@pytest.mark.parametrize("name", ["two_bus", "ieee14", "ieee57", "ieee118"])
+def test_solves_just_inside_the_nose_and_explains_just_outside(name, q_limits):
+    network = pf.read_case(name)
+    nose = pf.margin(network, q_limits=q_limits).max_scale
+    inside, outside = (pf.solve(pf.what_if(network, scale=nose * k), q_limits=q_limits) for k in (0.9999, 1.02))
+    assert_physics(inside)
+    assert not inside.warnings and outside.diagnosis.kind == "overloaded"
+    assert outside.diagnosis.max_scale == pytest.approx(1 / 1.02, rel=1e-3)
+    assert "at most 98 %" in outside.diagnosis.message
+
+
+def test_a_lack_of_reactive_power_is_named():
+    diagnosis = pf.solve(pf.what_if(pf.read_case("ieee14"), scale=2)).diagnosis
+    assert diagnosis.solves_without_q_limits and diagnosis.worst_buses[0] == 14
+
+
+def test_an_impossible_imbalance_on_the_slack_is_named():
+    network = network_of(
+        [{"kind": SLACK}, {"kind": PV, "p_load": 400}], [line(1, 2, x=1)], [{"bus": 1, "p": 10}, {"bus": 2, "p": 200}]
+    )
+    diagnosis = pf.solve(network).diagnosis
+    assert diagnosis.solves_with_distributed_slack and "200 MW" in diagnosis.message
+    assert_physics(pf.solve(network, distributed_slack=True))
+
+
+def test_impedances_in_ohms_are_suspected():
+    network = pf.read_case("ieee14")
+    diagnosis = pf.solve(edited(network, "branches", slice(None), x=network.branches.x * 190)).diagnosis
+    assert "ohms" in diagnosis.suspicious_data[0]
+
+
+def test_an_iteration_limit_is_kept_and_told_from_an_overload():
+    solution = pf.solve(pf.read_case("ieee118"), max_iter=1)
+    assert solution.iterations == 1 and solution.diagnosis.kind == "gave-up" and solution.diagnosis.solves_with_defaults
+
+
+def test_the_diagnosis_can_be_skipped():
+    diagnosis = pf.solve(pf.what_if(pf.read_case("two_bus"), scale=2), diagnosis=False).diagnosis
+    assert (diagnosis.kind, diagnosis.max_scale, diagnosis.worst_buses) == ("gave-up", None, (2,))
