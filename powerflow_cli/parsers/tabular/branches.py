@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from powerflow_cli.errors import listed
+from powerflow_cli.errors import listed, named
 from powerflow_cli.model.arrays import Array, Integers, Reals, sum_by
 from powerflow_cli.model.build import Rows
 from powerflow_cli.parsers.tabular.numbering import Numbering
@@ -30,6 +30,8 @@ class BranchTable:
         table.refuse(
             np.isnan(x.values), lambda _: f"'{x.heading}' is empty; give the reactance, or 0 if there is none."
         )
+        if r.matters and (blank := table.lines[np.isnan(r.values)].tolist()):
+            units.notes.append(f"{table.path}: '{r.heading}' is empty on {named('line', blank)}, and was taken as 0.")
         unit = _impedance_unit(table, r, x, case, units)
         self.r, self.x = self._impedance(r, unit), self._impedance(x, unit)
 

@@ -6,7 +6,8 @@ import unicodedata
 
 from powerflow_cli.parsers.tabular.headings import unit_of
 
-BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "?", "...", "na", "n/a", "n.a.", "nan", "none", "null"}
+MISSING = {"?", "na", "n/a", "n.a.", "nan", "none", "null"}
+BLANKS = {"", "-", "--", "---", "\u2013", "\u2014", "..."} | MISSING
 
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u221e": "inf", "\u2019": "'"})
 _NUMBER = {

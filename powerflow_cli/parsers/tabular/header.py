@@ -2,6 +2,7 @@
 
 import csv
 import re
+from functools import lru_cache
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
@@ -39,6 +40,17 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 def count_figures(cells: list[str]) -> int:
     return sum(bool(_FIGURE.match(cell)) for cell in cells)
+
+
+def has_headings(line: str) -> bool:
+    """A quick test, which spares most rows of words the search for a header."""
+    cells = re.findall(r"[^,;\t|]+", line[:LONGEST_HEADER])
+    return (len(cells) == 1 and cells[0] == line) or sum(map(_is_heading, cells)) > 1
+
+
+@lru_cache(1024)
+def _is_heading(cell: str) -> bool:
+    return bool(BUS_WORDS.heading(cell).field or BRANCH_WORDS.heading(cell).field)
 
 
 def headers_in(line: str, below: str) -> list[Header]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.parsers.tabular.bases import starts_with_base, stated_bases
-from powerflow_cli.parsers.tabular.header import Header, cells_of, count_figures, headers_in
+from powerflow_cli.parsers.tabular.header import Header, cells_of, count_figures, has_headings, headers_in
 
 if TYPE_CHECKING:
     from powerflow_cli.parsers.source import File
@@ -54,7 +54,8 @@ class Layout:
         self._title = ""
         self._after_gap = True
         self._second_header_row = 0
-        for (number, line, after_gap), (below_number, below, _) in pairwise([*_records(sheet), (0, "", True)]):
+        records = chain(_records(sheet), [(0, "", True)])
+        for (number, line, after_gap), (below_number, below, _) in pairwise(records):
             self._after_gap |= after_gap
             if _STARTS_WITH_FIGURE.match(line):
                 self._add_row(number, line)
@@ -71,7 +72,7 @@ class Layout:
 
     def _add_other(self, number: int, line: str, below_number: int, below: str) -> None:
         has_figure = _HAS_FIGURE.search(line)
-        may_be_header = (self._after_gap or not has_figure) and len(self.notes) < MOST_NOTES
+        may_be_header = (self._after_gap or (not has_figure and has_headings(line))) and len(self.notes) < MOST_NOTES
         if may_be_header and (headers := headers_in(line, below)):
             label = self._title or self.sheet.name
             self._open = [Block(self.sheet.path, label, header, number, [], []) for header in headers]
@@ -108,7 +109,8 @@ class Layout:
         self._title, self._after_gap = "", False
 
     def _add_note(self, line: str) -> None:
-        self.notes.append(line)
+        if len(self.notes) < MOST_NOTES or starts_with_base(line):
+            self.notes.append(line)
         self._title, self._after_gap = f"{self._title or self.sheet.name} {line}"[-200:], True
 
 

@@ -1,6 +1,7 @@
 """A Network from CSV tables or a workbook: text to tables, tables to roles, and their columns to the model."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -68,12 +69,15 @@ def _network(source: Source, case: Case, titles: str, options: ReadOptions, note
     buses = case.buses.rows("bus", columns | _voltages_and_groups(case.buses, vm, base_kv, units))
     branches = branch_rows(parts, numbering, notes)
     costs = costs_of(case, numbering, generators, notes)
-    notes += [
-        f"{table.place}: did not read the {named('column', unread, 30)}."
-        for table in case.tables
-        if (unread := table.unread())
-    ]
+    notes += [note for table in case.tables for note in _gaps(table)]
     return build_network(source.name, units.base_mva, buses, branches, generators, costs, dict.fromkeys(notes))
+
+
+def _gaps(table: Table) -> Iterator[str]:
+    if unread := table.unread():
+        yield f"{table.place}: did not read the {named('column', unread, 30)}."
+    if missing := table.with_missing_values():
+        yield f"{table.place}: missing values under {listed(missing)} were taken as empty cells."
 
 
 def _base_mva(table: Table, titles: str, options: ReadOptions, path: str, notes: list[str]) -> float:

@@ -12,7 +12,7 @@ import pandas as pd
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Flags, Reals, Texts
 from powerflow_cli.model.build import Rows
-from powerflow_cli.parsers.tabular.figures import BLANKS, parse_figure
+from powerflow_cli.parsers.tabular.figures import BLANKS, MISSING, parse_figure
 from powerflow_cli.parsers.tabular.headings import Heading
 from powerflow_cli.parsers.tabular.layout import Block
 from powerflow_cli.spreadsheet import plain_text
@@ -144,9 +144,16 @@ class Table:
             if place not in self._read and not self.header.vocabulary.is_harmless(heading) and self._may_matter(place)
         ]
 
+    def with_missing_values(self) -> list[str]:
+        """Return the headings of the columns in which a word such as 'NA' was read as an empty cell."""
+        return [f"'{column.heading}'" for place, column in self._parsed.items() if self._words(place) & MISSING]
+
     def spellings(self, place: int) -> set[str]:
         """Return a column's different texts in lower case, without counting it as read."""
-        return {_text(cell).lower() for cell in pd.unique(self._cells[place]).tolist()} - BLANKS
+        return self._words(place) - BLANKS
+
+    def _words(self, place: int) -> set[str]:
+        return {_text(cell).lower() for cell in pd.unique(self._cells[place]).tolist()}
 
     def _may_matter(self, place: int) -> bool:
         cells = self._cells[place]

@@ -173,6 +173,11 @@ def test_figures_of_a_branch_that_are_not_read(heading):
     assert warned(read_tables(BUSES, with_column(BRANCHES, heading, 0.9, 1, 1, 1)), f"column '{heading}'")
 
 
+def test_missing_values_are_named():
+    network = read_tables(BUSES.replace("120.5", "NaN"), BRANCHES.replace("0.03", ""))
+    assert warned(network, "missing values under 'p_load_mw'") and warned(network, "'r_pu' is empty on line 4")
+
+
 def test_short_rows_are_named():
     network = read_tables(BUSES.replace("1.04,0,0,0", "1.04"))
     assert_is_the_case(network)
