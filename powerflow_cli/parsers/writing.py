@@ -89,7 +89,7 @@ def _refuse_foreign_tables(folder: Path, own: set[str]) -> None:
     foreign = [
         name
         for name, file in files.items()
-        if (not is_earlier_case if name in own else not Layout(Sheet(file.path, name, file.text)).is_unrelated)
+        if (not is_earlier_case if name.lower() in own else not Layout(Sheet(file.path, name, file.text)).is_unrelated)
     ]
     if foreign:
         raise InputError(

@@ -50,7 +50,14 @@ def command(network: Network, out: Path, to: str | None, solved: bool, solver: o
 
 
 def _refuse_overwriting(path: Path, network: Network) -> None:
-    protect(click.get_current_context(), network.source)  # a bundled case's name is not its path
-    for existing in [path, *map(Path, tables_in(str(path)))] if os.path.isdir(path) else [path]:  # noqa: PTH112
-        if os.path.exists(existing):  # noqa: PTH110 - never raises
-            refuse_overwriting_input(existing)
+    """Either side may be a folder of tables, and a bundled case's name is not its path."""
+    for source in _with_tables(network.source):
+        protect(click.get_current_context(), source)
+    for target in _with_tables(str(path)):
+        refuse_overwriting_input(Path(target))
+
+
+def _with_tables(path: str) -> list[str]:
+    if os.path.isdir(path):  # noqa: PTH112 - never raises
+        return [path, *tables_in(path)]
+    return [path] if os.path.exists(path) else []  # noqa: PTH110

@@ -58,7 +58,7 @@ class MatrixReport(Report):
         matrix = self.matrix
         if self.layout == "grid":
             height = max(1, 8 * BLOCK // max(len(matrix.columns), 1))
-            return (self._exact_grid(slice(top, top + height)) for top in range(0, len(matrix.rows), height))
+            return (self._exact_grid(slice(top, top + height)) for top in range(0, len(matrix.rows) or 1, height))
         return (
             Table(row=matrix.rows[rows], column=matrix.columns[columns], real=values.real, imaginary=values.imag)
             for rows, columns, values in matrix.entries()

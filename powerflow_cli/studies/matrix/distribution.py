@@ -1,24 +1,18 @@
-"""Distribution factors of the DC approximation: how flows answer an injection (PTDF) or an outage (LODF)."""
+"""Distribution factors of the DC approximation: for an injection (PTDF) and for an outage (LODF)."""
 
 import numpy as np
 
-from powerflow_cli.errors import NoSolutionError, named
-from powerflow_cli.model.arrays import Reals, first_by, sum_by
-from powerflow_cli.model.edits import without
-from powerflow_cli.model.network import ISOLATED, PQ, SLACK, Network
-from powerflow_cli.solvers import kernel
-from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
-from powerflow_cli.solvers.circuit.circuit import Circuit
-from powerflow_cli.solvers.circuit.grid import Grid
-from powerflow_cli.solvers.methods.dc import DcModel
+from powerflow_cli.errors import named
+from powerflow_cli.model.arrays import Flags, Integers, Reals
+from powerflow_cli.model.network import SLACK
 from powerflow_cli.studies.contingency.splits import Splits
 from powerflow_cli.studies.matrix.axes import branch_axis, bus_axis
-from powerflow_cli.studies.matrix.dense import dense, unit_vector
-from powerflow_cli.studies.matrix.nodal import require_reactances
+from powerflow_cli.studies.matrix.dense import dense, require_room
+from powerflow_cli.studies.matrix.flows import LEAST_DETOUR, Flows, flows_of, snapped
 from powerflow_cli.studies.matrix.result import Part, Request
+from powerflow_cli.studies.matrix.thevenin import thevenin_reactances
 
-ROUNDING = 1e-12  # a smaller factor is a zero
-LEAST_DETOUR = 1e-5  # dividing by a smaller share would cost the factors too many digits
+THEVENIN_COST = 1000  # about as long as this many columns of the LODF
 LODF = (
     "The change of DC flow in each branch (row), as a share of what the branch taken out (column) carried before.\n"
     "Flows count from the from bus. A branch whose loss splits the network has no value."
@@ -42,111 +36,31 @@ def ptdf(request: Request) -> Part:
 def lodf(request: Request) -> Part:
     network = request.network
     rows, columns = request.picked(branch_axis(network), branch_axis(network))
+    require_room(len(rows.indices), len(columns.indices), float)
     flows = _flows_of(request)
-    splits = Splits(flows.circuit)
-
-    def column(branch: int) -> Reals:
-        return np.full(len(network.branches), np.nan) if splits.lost_buses(branch).size else flows.of_outage(branch)
-
-    values, warnings = dense(rows.indices, columns.indices, float, column), list(flows.circuit.roles.warnings)
-    if (bridging := columns.labels[np.isnan(values[:1]).any(axis=0)]).size:
-        warnings.append(f"No value for the loss of {named('branch', bridging)}, which would split the network.")
+    splits, warnings = Splits(flows.circuit), list(flows.circuit.roles.warnings)
+    splitting = np.array([splits.lost_buses(branch).size > 0 for branch in columns.indices.tolist()], bool)
+    values, pending = np.full((len(rows.indices), len(columns.indices)), np.nan, order="F"), ~splitting
+    if pending.sum() > len(rows.indices) + THEVENIN_COST:
+        pending &= ~_fill_by_rows(values, flows, rows.indices, columns.indices, pending)
+    for place in np.flatnonzero(pending):
+        values[:, place] = flows.of_outage(columns.indices[place])[rows.indices]
+    if splitting.any():
+        where = named("branch", columns.labels[splitting])
+        warnings.append(f"No value for the loss of {where}, which would split the network.")
     return Part(values, rows, columns, LODF, tuple(warnings))
 
 
-class Flows:
-    """The change of every branch's DC flow, closed switches included, when injections at the buses change."""
-
-    def __init__(self, circuit: Circuit) -> None:
-        self.circuit, self.grid, self.model = circuit, circuit.grid, DcModel(circuit)
-        self.alive = circuit.roles.bus_kind != ISOLATED
-        self.carries = self.grid.branches.in_service & self.alive[self.grid.branches.from_bus]
-        self.switches = np.flatnonzero(self.grid.is_switch)
-        self.switch_pattern, self.switch_factors = self._factor_switches()
-        self.island = self.grid.island[self.grid.node_of_bus]
-        weight = sum_by(circuit.network.generators.bus, circuit.participation, len(self.alive))
-        total = np.bincount(self.island, weight)[self.island]
-        self.share = weight / np.where((total > 0) & (circuit.equations.share is not None), total, np.inf)
-
-    def of_injection_at(self, bus: int) -> Reals:
-        """Return a column of the PTDF."""
-        injection = unit_vector(len(self.alive), bus) - self.share * (self.island == self.island[bus])
-        return _snapped(self._of(injection * self.alive))
-
-    def in_branch(self, branch: int) -> Reals:
-        """Return a row of the PTDF, by taking the steps of `_of` backwards."""
-        grid, weights, direct = self.grid, unit_vector(len(self.carries), branch), np.zeros(len(self.alive))
-        if grid.is_switch[branch]:
-            direct = self._switch_potential(self._outflow(weights))
-            weights = -self._across(direct)
-        row = direct + self.model.response(self.model.outflow(weights * self.model.susceptance))[grid.node_of_bus]
-        return _snapped((row - np.bincount(self.island, self.share * row)[self.island]) * self.alive)
-
-    def of_outage(self, branch: int) -> Reals:
-        """Return a column of the LODF: the flows of a transfer between the branch's ends that must go round it."""
-        if not self.carries[branch]:
-            return np.zeros(len(self.carries))
-        transfer = self._outflow(unit_vector(len(self.carries), branch))
-        flows = self._of(transfer)
-        if abs(detour := 1 - flows[branch]) > LEAST_DETOUR:
-            flows /= detour
-        else:
-            network, is_shared = (
-                without(self.circuit.network, "branch", branch),
-                self.circuit.equations.share is not None,
-            )
-            flows = _flows(network, is_shared, self.grid)._of(transfer)
-        flows[branch] = -1
-        return _snapped(flows)
-
-    def _of(self, injection: Reals) -> Reals:
-        flows = self.model.flow_change(self.model.response(np.bincount(self.grid.node_of_bus, injection)))
-        if self.switches.size:
-            flows[self.switches] = self._across(self._switch_potential(injection - self._outflow(flows)))[self.switches]
-        return flows
-
-    def _outflow(self, flows: Reals) -> Reals:
-        branches, size = self.grid.branches, len(self.alive)
-        return np.bincount(branches.from_bus, flows, size) - np.bincount(branches.to_bus, flows, size)
-
-    def _across(self, potential: Reals) -> Reals:
-        return potential[self.grid.branches.from_bus] - potential[self.grid.branches.to_bus]
-
-    def _switch_potential(self, left_over: Reals) -> Reals:
-        """Switches carry off what each bus has left over, and in a loop share it as equal resistors would."""
-        place, ordered = self.switch_pattern.place, np.empty(len(left_over))
-        ordered[place] = left_over
-        return self.switch_factors.solve(ordered).real[place]
-
-    def _factor_switches(self) -> tuple[kernel.Pattern, kernel.Factors]:
-        """Each node's potentials count from its first bus, or from the bus of the unit that takes its balance."""
-        grid, roles, hosts = self.grid, self.circuit.roles, self.circuit.network.generators.bus
-        hosts = hosts[roles.running & (roles.bus_kind[hosts] == SLACK)]
-        candidates = np.concatenate([hosts, grid.bus_of_node])
-        ends = grid.branches.from_bus[self.switches], grid.branches.to_bus[self.switches]
-        pattern, one = kernel.Pattern(len(self.alive), *ends), np.ones(len(self.switches))
-        laplacian, kind = assemble(pattern, TwoPort(one, -one, -one, one)), np.full(pattern.size, PQ, np.int8)
-        kind[pattern.place[candidates[first_by(grid.node_of_bus[candidates], grid.size)]]] = SLACK
-        return pattern, kernel.Factors(pattern).factor(laplacian, 1j * laplacian, kind)
+def _fill_by_rows(values: Reals, flows: Flows, rows: Integers, columns: Integers, wanted: Flags) -> Flags:
+    """Fill the wanted columns from rows of the PTDF where that is accurate, and flag those."""
+    detour = (1 - flows.model.susceptance * thevenin_reactances(flows.model))[columns]
+    done = wanted & (abs(detour) > LEAST_DETOUR) & ~flows.grid.is_switch[columns]
+    outages, detour = columns[done], detour[done]
+    for place, branch in enumerate(rows.tolist()):
+        factors = np.where(outages == branch, -1, flows.across(flows.in_branch(branch))[outages] / detour)
+        values[place, done] = snapped(factors * flows.carries[outages])
+    return done
 
 
 def _flows_of(request: Request) -> Flows:
-    return _flows(request.network, request.solver.get("distributed_slack", False))
-
-
-def _flows(network: Network, distributed_slack: bool, like: Grid | None = None) -> Flows:
-    circuit = Circuit(network, distributed_slack, like)
-    if circuit.is_dead:
-        raise NoSolutionError("There are no distribution factors: they need a slack, and no generator is in service.")
-    require_reactances(network, circuit.grid, "the DC approximation")
-    try:
-        return Flows(circuit)
-    except np.linalg.LinAlgError:
-        changes = f", with {'; '.join(network.changes)}" if network.changes else ""
-        raise NoSolutionError(
-            f"The DC matrix is singular{changes}: negative reactances cancel positive ones."
-        ) from None
-
-
-def _snapped(factors: Reals) -> Reals:
-    return np.where(abs(factors) < ROUNDING, 0, factors)
+    return flows_of(request.network, request.solver.get("distributed_slack", False))

@@ -84,7 +84,7 @@ class Matrix:
     def entries(self) -> Iterator[tuple[Integers, Integers, Array]]:
         """Yield the row positions, column positions and values of the nonzero entries, some rows at a time."""
         height = max(1, BLOCK * len(self.rows) // max(self.values.size, 1))
-        for start in range(0, len(self.rows), height):
+        for start in range(0, len(self.rows) or 1, height):
             block = self.values[start : start + height]
             if self.is_dense:
                 rows, columns = np.nonzero(abs(block) > 0)

@@ -1,0 +1,73 @@
+import pytest
+from numpy.testing import assert_allclose
+
+from powerflow_cli import read_case, solve
+from powerflow_cli.studies.convert import solved
+
+from support.awkward import awkward
+from support.cli import pf
+from support.networks import assert_same_network
+
+
+@pytest.mark.parametrize("network", [read_case("ieee118"), awkward(), awkward(switches=False)], ids=repr)
+@pytest.mark.parametrize("solver", [{}, {"q_limits": False}, {"distributed_slack": True}])
+def test_a_stored_solution_is_found_again_at_once(network, solver):
+    first = solve(network, tol=1e-11, **solver)
+    again = solve(solved(first), q_limits=solver.get("q_limits", True))
+    assert again.iterations == 0
+    for name in ("vm", "va", "outputs"):
+        assert_allclose(getattr(again.state, name), getattr(first.state, name), atol=1e-9)
+
+
+def test_what_is_dead_keeps_the_files_values():
+    stored = solved(solve(awkward()))
+    assert stored.buses.vm[-3:].tolist() == [1, 1, 1] and stored.generators.p[3] == 0.5
+    assert "Stored as PQ, at a reactive limit: bus 7." in stored.warnings[-1]
+
+
+def test_dc_stores_angles_and_active_power_alone():
+    network = read_case("ieee14")
+    stored = solved(solve(network, "dc"))
+    assert_same_network(stored, network, ignore=["buses.va", "generators.p"])
+    assert stored.generators.p.sum() == pytest.approx(2.59)
+
+
+def test_changes_and_solution_are_stored(tmp_path):
+    done = pf("convert", "ieee14", tmp_path / "a.m", "--outage", "4-5", "--solved", "--tol", 1e-10)
+    stored = read_case(tmp_path / "a.m")
+    assert (done.returncode, done.stdout) == (0, "")
+    assert not stored.branches.in_service[6] and solve(stored).iterations == 0
+
+
+@pytest.mark.parametrize("to", ["matpower", "cdf", "csv"])
+def test_standard_output_pipes_into_pf(to):
+    text = pf("convert", "psat3", "-", "--to", to).stdout
+    assert "0.96199" in pf("solve", "-", stdin=text).stdout
+
+
+def test_what_the_format_cannot_hold_is_warned_of(tmp_path):
+    assert "cost" in pf("convert", "wood6", tmp_path / "a.cdf").stderr
+
+
+def test_solver_options_need_solved(tmp_path):
+    assert "without --solved" in pf("convert", "wood6", tmp_path / "a.m", "--no-q-limits").stderr
+
+
+def test_an_unsolved_case_writes_nothing(tmp_path):
+    done = pf("convert", "two_bus", tmp_path / "a.m", "--solved", "--scale", 3)
+    assert done.returncode == 1 and "carries at most" in done.stderr and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("source", "target"), [("a.m", "./a.m"), ("a", "a"), ("a/buses.csv", "a"), ("a", "a/buses.csv")]
+)
+def test_the_input_is_never_overwritten(source, target, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert pf("convert", "psat3", "a.m").returncode == pf("convert", "psat3", "a").returncode == 0
+    done = pf("convert", source, target, "--scale", 2)
+    assert done.returncode == 2 and "also the input" in done.stderr
+
+
+def test_a_folder_may_take_a_bundled_cases_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert pf("convert", "psat3", "psat3").returncode == 0
