@@ -11,14 +11,15 @@ from powerflow_cli.studies.compare import Comparison, Trial
 
 LOOKS = ((BLUE, "o"), (SKY, "s"), (GREEN, "^"), (ORANGE, "D"), (RUST, "v"), (PINK, "P"), (INK, "*"))
 CLOSE_UP = 20  # iterations
-FLOOR, CEILING = 1e-16, 1e8  # p.u.
+FLOOR, CEILING, OVERFLOW = 1e-16, 1e6, 1e30  # p.u.; a diverging method leaves the panel at the ceiling
 
 
 def convergence_figure(comparison: Comparison) -> Figure:
     """Draw the first iterations, and beside them the whole run if some method needs many more."""
     options, network = comparison.options, comparison.network
     facts = [counted(len(network.buses), "bus"), f"{options.start} start"]
-    page = Page("Convergence", network, [*facts, f"reactive limits {'on' if options.q_limits else 'off'}"], 5.1)
+    limits = "on: the mismatch jumps where buses switch" if options.q_limits else "off"
+    page = Page("Convergence", network, [*facts, f"reactive limits {limits}"], 5.1)
     longest = max(comparison.methods["iterations"])
     if longest > 2 * CLOSE_UP:
         first = page.panel(0.85, 0.35, 4.9, 3.4)
@@ -36,13 +37,14 @@ def _draw_histories(axes: Axes, comparison: Comparison, title: str, last: int) -
     size = 4 if last <= 2 * CLOSE_UP else 0
     for trial, (colour, marker) in zip(comparison.trials, LOOKS, strict=True):
         history = trial.history
-        mismatches = np.nan_to_num(history.array("max_mismatch_pu"), nan=CEILING).clip(FLOOR, CEILING)
+        mismatches = np.nan_to_num(history.array("max_mismatch_pu"), nan=OVERFLOW).clip(FLOOR, OVERFLOW)
         weight = 1.8 if trial.method == "newton" else 1  # or its cartesian twin would hide it
         look: Look = {"color": colour, "marker": marker, "markersize": size * weight, "linewidth": 1.3 * weight}
         axes.plot(history["iteration"], mismatches, "-" if trial.converged else "--", label=_label(trial), **look)
     tolerance = comparison.options.tol
     axes.plot([0, last], [tolerance, tolerance], ":", color=MUTED, linewidth=1, label=f"tolerance: {tolerance:g} p.u.")
     axes.set(title=title, xlabel="Iteration", yscale="log", xlim=(-0.02 * last, 1.02 * last))
+    axes.set_ylim(axes.dataLim.y0 / 5, 5 * min(axes.dataLim.y1, CEILING))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _power_of_ten(value)))
     axes.yaxis.set_minor_locator(NullLocator())

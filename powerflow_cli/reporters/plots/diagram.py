@@ -34,7 +34,7 @@ class Diagram:
         spacing = (corner.real * corner.imag / size) ** 0.5
         self.diameter = float(np.interp(size, [14, 57, 118, 300, 500], [22, 18, 15.5, 13.5, 12]))
         self.is_small = size <= FEW
-        border = 65 + 34j if self.is_small else self.diameter * (1 + 1j)
+        border = 75 + 38j if self.is_small else self.diameter * (1 + 1j)
         self.places = border + layout(size, tails, heads, corner - 2 * border, min(0.68 * spacing, 80))
         self.routes = _routes(self.places[tails], self.places[heads], 0.5 * self.diameter)
         self.captions, self.key = Captions(axes, self.places, self.routes, self.diameter), list[Line2D]()

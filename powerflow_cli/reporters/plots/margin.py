@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from powerflow_cli.errors import named
+from powerflow_cli.errors import counted, named
 from powerflow_cli.model.arrays import Reals
 from powerflow_cli.model.table import Table
 from powerflow_cli.reporters.plots.page import (
@@ -105,7 +105,7 @@ def _mark_switches(axes: Axes, margin: Margin) -> None:
             look: Look = {
                 "mfc": "white",
                 "mec": INK,
-                "mew": 0.7,
+                "mew": 0.4 if is_crowded else 0.7,
                 "ms": 3.5 if is_crowded else 5.5,
                 "rasterized": is_crowded,
             }
@@ -118,7 +118,8 @@ def _name_switches(axes: Axes, margin: Margin, limits: Table) -> None:
     """Switches that are too close for a label each share one."""
     scales, gap = limits.array("scale"), np.ptp(axes.get_xlim()) / 45
     for rows in np.split(np.arange(limits.size), np.flatnonzero(np.diff(scales) > gap) + 1):
-        text, scale = named("bus", limits.array("bus")[rows], 3), scales[rows].mean()
+        buses, scale = limits.array("bus")[rows], scales[rows].mean()
+        text = named("bus", buses) if len(buses) <= 2 else counted(len(buses), "bus")
         look: Look = {"rotation": 90, "ha": "center", "va": "top", "size": 7, "bbox": BACKING}
         axes.annotate(text, (scale, _upper_voltage(margin, scale)), (0, -8), textcoords="offset points", **look)
 

@@ -62,7 +62,7 @@ def branch_scale(solution: Solution) -> Scale:
     if np.isfinite(loading[is_live]).any():
         shades = ScalarMappable(Normalize(0, 100), palette.with_extremes(over=ALARM))
         loading = np.where(violated, loading, loading.clip(max=100))  # a rounding error above 100 is no overload
-        return Scale("Loading", "%", 0, np.where(is_live, loading, np.nan), violated, shades)
+        return Scale("Loading", "%", 1, np.where(is_live, loading, np.nan), violated, shades)
     flows = solution.state.flow * solution.network.base_mva
     largest, unit = flows.max(initial=0) or 1, "MW" if solution.method == "dc" else "MVA"
     shades = ScalarMappable(Normalize(0, largest), palette)

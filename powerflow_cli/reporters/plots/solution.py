@@ -13,20 +13,22 @@ from powerflow_cli.reporters.plots.page import MARGIN, WIDTH, Page
 from powerflow_cli.reporters.plots.profile import draw_profile
 from powerflow_cli.reporters.plots.scales import Scale, branch_scale, bus_scale, decimals_for
 from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.results.violations import FLOW, REACTIVE, VOLTAGE
 
-MOST_BUSES, MOST_BRANCHES = 500, 1000  # in a diagram
+VIOLATIONS = {VOLTAGE: "voltage", FLOW: "overload", REACTIVE: "reactive"}
+MOST_BUSES, MOST_BRANCHES, MOST_BRANCHES_A_BUS = 500, 1000, 6  # in a diagram
 
 
 def solution_figure(solution: Solution) -> Figure:
-    network = solution.network
-    can_be_drawn = len(network.buses) <= MOST_BUSES and len(network.branches) <= MOST_BRANCHES
+    size, branches = len(solution.network.buses), len(solution.network.branches)
+    can_be_drawn = size <= MOST_BUSES and branches <= min(MOST_BRANCHES, MOST_BRANCHES_A_BUS * size)
     arrange = _with_diagram if can_be_drawn else _without_diagram
     return arrange(solution, bus_scale(solution), branch_scale(solution)).figure
 
 
 def _with_diagram(solution: Solution, buses: Scale, branches: Scale) -> Page:
     network = solution.network
-    depth = float(np.interp(len(network.buses), [2, 6, 14, 30, 118, 300, 500], [1.6, 3.2, 4.2, 5.6, 6.4, 8.6, 10]))
+    depth = float(np.interp(len(network.buses), [2, 6, 14, 30, 118, 300, 500], [1.7, 3.4, 4.2, 5.6, 6.4, 8.6, 10]))
     page = Page("Power flow", network, _facts(solution), depth + 4.1)
     Diagram(page.panel(MARGIN, 0, WIDTH - 2 * MARGIN, depth), solution, buses, branches).draw()
     _draw_colour_bar(page.panel(2.1, depth + 0.45, 2.4, 0.09), buses)
@@ -60,5 +62,6 @@ def _facts(solution: Solution) -> Iterator[str]:
     for word, key in (("load", "p_load_mw"), ("losses", "p_loss_mw"), ("not served", "p_unserved_mw")):
         if abs(totals[key]) > 1e-6:
             yield f"{word} {totals[key]:,.{decimals_for(abs(totals[key]))}f} MW"
-    count = len(solution.breaches.place)
-    yield counted(count, "violation") if count else "no violations"
+    quantities, _ = solution.breaches.located(solution.network)
+    counts = [f"{(quantities == one).sum():,} {word}" for one, word in VIOLATIONS.items() if one in quantities]
+    yield f"violations: {', '.join(counts) or 'none'}"

@@ -9,7 +9,7 @@ from powerflow_cli.model.arrays import Complexes, Flags, Integers, Reals
 
 REACHES = (3.0, 1.5, 2.0, 1.0, 0.5, 1.0, 0.5, 0.25, 0.12)  # how far a bus may move in each sweep, in rooms
 SPIRAL = np.sqrt(np.linspace(0, 1, 28)) * np.exp(2.4j * np.arange(28))  # covers the unit disc evenly, from its centre
-CROWDING, GRAZING, CROSSING, STRAYING = 20.0, 9.0, 2.0, 0.25  # what each fault costs
+CROWDING, GRAZING, CROSSING, STRAYING = 20.0, 9.0, 3.0, 0.1  # what each fault costs
 
 
 def untangled(places: Complexes, edges: Integers, frame: complex, room: float) -> Complexes:

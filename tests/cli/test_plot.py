@@ -1,0 +1,69 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from powerflow_cli.cli.plot import IMAGE_FORMATS
+from powerflow_cli.parsers.bundled import bundled_cases
+
+from support.cli import pf, pf_process
+
+COMMANDS = ["solve", "compare", "margin"]
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "signature"),
+    [("solve", "a.PNG", b"\x89PNG"), ("compare", "a.svg", b"<?xml"), ("margin", "new/a.pdf", b"%PDF")],
+)
+def test_the_extension_picks_the_format_and_the_report_is_unchanged(tmp_path, command, name, signature):
+    assert pf(command, "psat3", "--plot", tmp_path / name) == pf(command, "psat3")
+    assert (tmp_path / name).read_bytes().startswith(signature)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_wrong_extension_is_refused_before_the_case_is_read(tmp_path, command):
+    done = pf(command, "no-such-case.m", "--plot", tmp_path / "a.jpg")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert ".png, .svg or .pdf" in done.stderr
+
+
+def test_a_missing_matplotlib_is_refused_with_the_install_command(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    done = pf("solve", "no-such-case.m", "--plot", tmp_path / "a.png")
+    assert done.returncode == 2
+    assert "pip install matplotlib" in done.stderr
+
+
+def test_a_figure_replaces_no_input_report_or_folder(tmp_path):
+    case, folder, text = tmp_path / "case.svg", tmp_path / "folder.png", bundled_cases()["psat3"].read_text()
+    case.write_text(text)
+    folder.mkdir()
+    assert "also the input" in pf("solve", case, "--plot", case).stderr
+    assert "both -o and --plot" in pf("solve", "psat3", "--plot", case, "-o", case).stderr
+    assert "is a folder" in pf("solve", "psat3", "--plot", folder).stderr
+    assert case.read_text() == text
+
+
+def test_no_solution_no_figure(tmp_path):
+    done = pf("solve", "ieee14", "--scale", 9, "--plot", tmp_path / "a.png")
+    assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert "a.png was not written" in done.stderr
+
+
+def test_another_process_with_other_settings_writes_the_same_bytes(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\nfont.size: 30\nsavefig.bbox: tight\n")
+    script = "\n".join(f"run(['solve', 'psat3', '--plot', 'a.{form}'])" for form in IMAGE_FORMATS)
+    command = [sys.executable, "-c", f"from powerflow_cli.cli.main import run\n{script}"]
+    environment = os.environ | {"SOURCE_DATE_EPOCH": "86400"}
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
+    for form in IMAGE_FORMATS:
+        pf("solve", "psat3", "--plot", tmp_path / f"b.{form}")
+        assert (tmp_path / f"a.{form}").read_bytes() == (tmp_path / f"b.{form}").read_bytes(), form
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_matplotlib_loads_only_for_a_figure(command):
+    imports = pf_process(command, "psat3", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert "numpy" in imports
+    assert "matplotlib" not in imports
