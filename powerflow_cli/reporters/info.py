@@ -10,6 +10,17 @@ from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
 from powerflow_cli.studies.info import Info
 
 MOST_ROWS = 30  # of a table in text; JSON and CSV have all
+KINDS: dict[str, dict[str, str]] = {
+    "buses": {"slack_buses": "slack", "pv_buses": "PV", "pq_buses": "PQ", "isolated_buses": "isolated"},
+    "branches": {
+        **{kind: kind for kind in ("lines", "transformers", "switches")},
+        "phase_shifters": "with a phase shift",
+        "rated_branches": "rated",
+        "branches_out": "out of service",
+    },
+    "generators": {"generators_with_cost": "with a cost", "generators_out": "out of service"},
+    **{key: {} for key in ("loads", "shunts", "areas", "zones")},
+}
 BALANCE = {
     "p_load_mw": ("P load", "MW"),
     "q_load_mvar": ("Q load", "MVAr"),
@@ -62,53 +73,35 @@ class InfoReport(Report):
 
     def _size(self) -> Facts:
         network, counts = self.info.network, self.info.counts
-
-        def some(*kinds: tuple[str, str]) -> str:
-            parts = [
-                counted(counts[key], words[:-3]) if words.endswith("(s)") else f"{counts[key]} {words}"
-                for key, words in kinds
-                if counts[key]
-            ]
-            return f" ({', '.join(parts)})" if parts else ""
-
-        buses = some(("slack_buses", "slack"), ("pv_buses", "PV"), ("pq_buses", "PQ"), ("isolated_buses", "isolated"))
-        branches = some(
-            ("lines", "line(s)"),
-            ("transformers", "transformer(s)"),
-            ("switches", "switch(s)"),
-            ("phase_shifters", "with a phase shift"),
-            ("rated_branches", "rated"),
-            ("branches_out", "out of service"),
-        )
-        generators = some(("generators_with_cost", "with a cost"), ("generators_out", "out of service"))
-        return Facts(
-            {
-                "Name": network.name,
-                **({"Changes": "; ".join(network.changes)} if network.changes else {}),
-                "Base": f"{network.base_mva:g} MVA",
-                "Buses": f"{counts['buses']}{buses}",
-                "Branches": f"{counts['branches']}{branches}",
-                "Generators": f"{counts['generators']}{generators}",
-                **{key.title(): str(counts[key]) for key in ("loads", "shunts", "areas", "zones")},
-            }
-        )
+        facts = Facts(Name=network.name, Base=f"{network.base_mva:g} MVA")
+        if network.changes:
+            facts["Changes"] = "; ".join(network.changes)
+        for key, kinds in KINDS.items():
+            parts = ", ".join(f"{words}: {counts[kind]}" for kind, words in kinds.items() if counts[kind])
+            facts[key.title()] = f"{counts[key]} ({parts})" if parts else str(counts[key])
+        return facts
 
     def _balance(self) -> Facts:
-        totals = {key: _power(value) for key, value in self.info.totals.items()}
-        load, capacity = self.info.totals["p_load_mw"], self.info.totals["p_max_mw"]
-        use = f" ({100 * load / capacity:.1f} % of capacity)" if 0 < capacity < math.inf else ""
+        totals = self.info.totals
+        load, capacity = totals["p_load_mw"], totals["p_max_mw"]
+
+        def powers(role: str) -> str:
+            return f"{_power(totals[f'p_{role}_mw'], 'MW')}, {_power(totals[f'q_{role}_mvar'], 'MVAr')}"
+
+        use = f" ({100 * load / capacity:.1f} % of the most generation)" if 0 < capacity < math.inf else ""
         return Facts(
             {
-                "Load": "{p_load_mw} MW{use}, {q_load_mvar} MVAr".format(**totals, use=use),
-                "Generation": "{p_gen_mw} MW, {q_gen_mvar} MVAr, as scheduled".format(**totals),
-                "Capacity": "{p_min_mw} to {p_max_mw} MW, {q_min_mvar} to {q_max_mvar} MVAr".format(**totals),
-                "Shunts draw": "{p_shunt_mw} MW, {q_shunt_mvar} MVAr, at 1 p.u.".format(**totals),
+                "Load": powers("load") + use,
+                "Shunts draw": powers("shunt"),
+                "Scheduled generation": powers("gen"),
+                "Least generation": powers("min"),
+                "Most generation": powers("max"),
             }
         )
 
 
-def _power(value: float) -> str:
-    return f"{round(value, 4) + 0:.12g}" if math.isfinite(value) else "unlimited"
+def _power(value: float, unit: str) -> str:
+    return f"{round(value, 4) + 0:.12g} {unit}" if math.isfinite(value) else f"unlimited {unit}"
 
 
 def _voltage_levels(levels: Table) -> Iterator[Block]:
