@@ -90,7 +90,7 @@ class Diagram:
         for label, colour, style, chosen in (
             ("overloaded", ALARM, "-", overloaded),
             ("no rating", NO_VALUE, "-", is_live & np.isnan(self.branches.values)),
-            ("out of service", MUTED, DASHES, ~is_live),
+            ("out of service or dead", MUTED, DASHES, ~is_live),
         ):
             self.key += [Line2D([], [], color=colour, ls=style, label=label)] if chosen.any() else []
 

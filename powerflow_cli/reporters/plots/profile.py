@@ -81,6 +81,7 @@ def _number_buses(axes: Axes, numbers: Integers) -> None:
     size, inches = len(numbers), axes.bbox.width / axes.figure.dpi
     most = max(int(inches / (0.075 * len(str(numbers.max())) + 0.1)), 2)
     counts = MaxNLocator(min(most, 10), integer=True, steps=[1, 2, 5, 10]).tick_values(0, size)
-    rows = range(size) if size <= most else [max(int(count) - 1, 0) for count in counts if count <= size]
+    counts = counts[(counts <= size) & ((counts > 0) | (counts[1] >= 5))]  # the first bus, if there is room
+    rows = np.arange(size) if size <= most else (counts.astype(int) - 1).clip(min=0)
     axes.set_xticks(rows, [str(numbers[row]) for row in rows])
     axes.set_xlabel("Bus, in file order")

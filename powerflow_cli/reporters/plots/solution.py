@@ -33,7 +33,7 @@ def _with_diagram(solution: Solution, buses: Scale, branches: Scale) -> Page:
     Diagram(page.panel(MARGIN, 0, WIDTH - 2 * MARGIN, depth), solution, buses, branches).draw()
     _draw_colour_bar(page.panel(2.1, depth + 0.45, 2.4, 0.09), buses)
     _draw_colour_bar(page.panel(6.3, depth + 0.45, 2.4, 0.09), branches)
-    draw_profile(page.panel(0.85, depth + 1.2, 4.5, 2.3), network.buses, buses)
+    draw_profile(page.panel(0.85, depth + 1.2, 4.3, 2.3), network.buses, buses)
     draw_heaviest(page.panel(6.95, depth + 1.2, 2.1, 2.3), network, branches)
     return page
 

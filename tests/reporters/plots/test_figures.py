@@ -63,7 +63,7 @@ def test_dc_shows_angles_and_megawatts():
 
 def test_dead_buses_stay_out_of_the_profile():
     words = said(star(3, {"in_service": [1, 0]}))
-    assert {"isolated", "out of service", "0.997 p.u. at bus 2"} <= set(words)
+    assert {"isolated", "out of service or dead", "0.997 p.u. at bus 2"} <= set(words)
     assert any("not served 50.0 MW" in word for word in words)
 
 
