@@ -80,8 +80,8 @@ def _number_buses(axes: Axes, numbers: Integers) -> None:
     """Label every bus if all fit side by side, else every tenth or hundredth."""
     size, inches = len(numbers), axes.bbox.width / axes.figure.dpi
     most = max(int(inches / (0.075 * len(str(numbers.max())) + 0.1)), 2)
-    counts = MaxNLocator(min(most, 10), integer=True, steps=[1, 2, 5, 10]).tick_values(0, size)
+    counts = np.array(MaxNLocator(min(most, 10), integer=True, steps=[1, 2, 5, 10]).tick_values(0, size), int)
     counts = counts[(counts <= size) & ((counts > 0) | (counts[1] >= 5))]  # the first bus, if there is room
-    rows = np.arange(size) if size <= most else (counts.astype(int) - 1).clip(min=0)
+    rows = np.arange(size) if size <= most else (counts - 1).clip(min=0)
     axes.set_xticks(rows, [str(numbers[row]) for row in rows])
     axes.set_xlabel("Bus, in file order")
