@@ -7,13 +7,14 @@ from powerflow_cli.errors import counted
 from powerflow_cli.model.table import Table
 from powerflow_cli.reporters.differences import difference_blocks, tolerance_words
 from powerflow_cli.reporters.report import Block, Facts, Report
-from powerflow_cli.studies.comparison.compare import Difference
+from powerflow_cli.studies.comparison.compare import Difference, largest
 from powerflow_cli.studies.diff import Compared, Diff
 
 
 class DiffReport(Report):
     def __init__(self, diff: Diff, top: int) -> None:
-        self.diff, self.top = diff, top
+        self.diff = diff
+        self.shown = largest(diff.differences, top) if top else diff.differences
 
     def data(self) -> dict[str, Any]:
         diff = self.diff
@@ -33,7 +34,7 @@ class DiffReport(Report):
         diff = self.diff
         yield Facts(Old=_title(diff.old), New=_title(diff.new))
         yield self._verdict()
-        yield from difference_blocks(diff.differences, self.top or None)
+        yield from difference_blocks(self.shown)
 
     def _verdict(self) -> str:
         diff, count = self.diff, len(self.diff.differences)
@@ -42,7 +43,7 @@ class DiffReport(Report):
             return f"Only the {solved[0]} one has a solution." if solved else "Neither has a solution to compare."
         if not count:
             return f"The same, within {tolerance_words(diff.tolerances)}."
-        shown = f"\nThe largest {self.top} of each kind follow; --top 0 shows all." if 0 < self.top < count else ""
+        shown = "\nThe largest of each kind follow; --top 0 shows all." if len(self.shown) < count else ""
         return f"{counted(count, 'difference')} beyond {tolerance_words(diff.tolerances)}.{shown}"
 
 

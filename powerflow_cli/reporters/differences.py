@@ -7,7 +7,7 @@ from powerflow_cli.reporters.report import Block, Column
 from powerflow_cli.studies.baselines.format import DECIMALS
 from powerflow_cli.studies.comparison.compare import Difference, Tolerances
 
-TITLES = {"bus": "Bus", "branch": "Branch", "gen": "Generator"}
+TITLES = {"bus vm_pu": "Bus", "bus va_deg": "Bus", "bus": "Bus", "branch": "Branch", "gen": "Generator"}  # by kind
 EVENTS = {
     ("present", False): "Only in the old",
     ("present", True): "Only in the new",
@@ -17,16 +17,16 @@ EVENTS = {
 MOST_DECIMALS = 15
 
 
-def difference_blocks(differences: Sequence[Difference], most: int | None = None) -> Iterator[Block]:
-    """Yield the elements that came or went, then the largest differences by bus, branch and generator."""
+def difference_blocks(differences: Sequence[Difference]) -> Iterator[Block]:
+    """Yield the elements that came or went, then a table for each kind of figure."""
     events = {
         words: [_label(one) for one in differences if (one.quantity, one.new) == event]
         for event, words in EVENTS.items()
     }
-    if lines := [f"{words}: {listed(labels, most or len(labels))}." for words, labels in events.items() if labels]:
+    if lines := [f"{words}: {listed(labels, len(labels))}." for words, labels in events.items() if labels]:
         yield "\n".join(lines)
-    for noun, title in TITLES.items():
-        if rows := [one for one in differences if one.change is not None and one.element.startswith(noun)][:most]:
+    for kind, title in TITLES.items():
+        if rows := [one for one in differences if one.kind == kind]:
             yield _table(title, rows)
 
 
@@ -39,9 +39,9 @@ def _table(title: str, rows: list[Difference]) -> list[Column]:
     return [
         Column(title, [_label(row).partition(" ")[2] for row in rows]),
         Column("Quantity", [row.quantity for row in rows]),
-        Column("Old", [row.old for row in rows], decimals, trimmed=True),
-        Column("New", [row.new for row in rows], decimals, trimmed=True),
-        Column("Change", [row.change for row in rows], decimals, trimmed=True),
+        Column("Old", [row.old for row in rows], decimals),
+        Column("New", [row.new for row in rows], decimals),
+        Column("Change", [row.change for row in rows], decimals),
     ]
 
 

@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from powerflow_cli.errors import InputError
 from powerflow_cli.files import write_file
 from powerflow_cli.model.network import ISOLATED
 from powerflow_cli.model.table import Table
@@ -43,8 +42,7 @@ def batch(paths: Paths, *, exclude: Sequence[str] = (), results: Results | None 
     `progress`. `exclude` holds globs of files and folders to leave out.
     """
     run, library = Run.of(options), Library(paths, exclude)
-    if len(library.barren) == len(library.cases):
-        raise InputError(next(iter(library.barren.values()), "--exclude leaves no case. Narrow it."))
+    library.require_cases()
     summarise, top = partial(_summary, results and results.render), library.top
     summaries: dict[Path, _Summary] = {}
     for case, outcome in run.solve_each(library, lambda _: summarise):

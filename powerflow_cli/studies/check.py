@@ -13,13 +13,13 @@ from powerflow_cli.parsers.source import File, load_file
 from powerflow_cli.solvers.results.solution import Solution
 from powerflow_cli.studies.baselines.folder import BaselineFolder
 from powerflow_cli.studies.baselines.format import DECIMALS, Baseline, NewerFormat
-from powerflow_cli.studies.comparison.compare import USUAL, Difference, Tolerances, compare
+from powerflow_cli.studies.comparison.compare import USUAL, Difference, Tolerances, compare, largest
 from powerflow_cli.studies.executors import Failure
 from powerflow_cli.studies.library.finding import Library, Paths
 from powerflow_cli.studies.library.solving import Run, about
 
 MISMATCHES = ("differs", "new", "missing")
-LARGEST = 5  # differences kept of a case's buses, of its branches and of its generators
+LARGEST = 5  # differences kept of each kind
 
 
 class Verdict(NamedTuple):
@@ -62,15 +62,16 @@ def check(
     run, library, limits = Run.of(options), Library(paths, exclude), Tolerances(*tolerances).checked()
     folder = BaselineFolder(Path(baseline), library)
     orphans = folder.orphans()
-    if len(library.barren) == len(library.cases) and (update or not orphans):
-        raise InputError(next(iter(library.barren.values()), "--exclude leaves no case. Narrow it."))
+    if update or not orphans:
+        library.require_cases()
     if update:
         folder.refuse_another_library()
-    verdicts = dict.fromkeys(library.cases, Verdict("failed"))
+    judged: dict[Path, Verdict] = {}
     for case, outcome in run.solve_each(library, lambda case: partial(_judge, _stored(folder, case), limits, update)):
-        verdicts[case], text = (Verdict(*outcome), None) if isinstance(outcome, Failure) else outcome
+        judged[case], text = (Verdict(*outcome), None) if isinstance(outcome, Failure) else outcome
         if text:
             write_file(folder.path_for(case), text)
+    verdicts = {case: judged[case] for case in library.cases}
     _add_missing(verdicts, orphans, folder, update)
     cases = {str(case): verdict for case, verdict in verdicts.items()}
     return Check(cases, limits, [*library.warnings, *_warnings(cases, limits)])
@@ -118,29 +119,19 @@ def _compared(old: Baseline, new: Baseline, tolerances: Tolerances) -> Verdict:
     else:
         message = " ".join(notes) or f"{counted(len(differences), 'difference')}."
     message += f" The baseline was solved with {options}." if options else ""
-    return Verdict("differs", message, None, None, len(differences), _largest(differences), options)
+    return Verdict("differs", message, None, None, len(differences), largest(differences, LARGEST), options)
 
 
-def _largest(differences: list[Difference]) -> list[Difference]:
-    seen, kept = Counter[tuple[str, bool]](), []
-    for difference in differences:
-        kind = difference.element.partition(":")[0], difference.change is None
-        seen[kind] += 1
-        if seen[kind] <= LARGEST:
-            kept.append(difference)
-    return kept
-
-
-def _add_missing(verdicts: dict[Path, Verdict], orphans: list[Path], folder: BaselineFolder, update: bool) -> None:
-    """An update spares the baselines of a folder without any case, which may just not be checked out."""
-    for case in orphans:
-        barren = [argument for argument in folder.library.barren if case.is_relative_to(argument)]
-        if update and barren:
-            continue
-        if update:
-            folder.remove(case)
-        for argument in barren:
+def _add_missing(
+    verdicts: dict[Path, Verdict], orphans: list[tuple[Path, Path]], folder: BaselineFolder, update: bool
+) -> None:
+    for argument, case in orphans:
+        if argument in folder.library.barren:
+            if update:  # a folder without any case may just not be checked out
+                continue
             verdicts.pop(argument, None)
+        elif update:
+            folder.remove(case)
         verdicts[case] = Verdict("missing", "it has a baseline, but was not found.", "removed" if update else None)
 
 

@@ -26,15 +26,16 @@ class BaselineFolder:
     def path_for(self, case: Path) -> Path:
         return self.folder / f"{absolute(case).relative_to(self.root)}{SUFFIX}"
 
-    def orphans(self) -> list[Path]:
-        """Return the cases that were asked for and have a baseline, but were not found."""
+    def orphans(self) -> list[tuple[Path, Path]]:
+        """Return the cases that have a baseline but were not found, each after the argument that asked for it."""
+        if outgrown := self._outgrown():
+            return [(self.root, Path(os.path.relpath(self.root / key))) for key in outgrown]
         lost = (self.root / key for key in self.keys if self.root / key not in self.found)
-        return list(filter(None, map(self.library.as_asked, lost)))
+        return list(filter(None, map(self.library.covering, lost)))
 
     def refuse_another_library(self) -> None:
         """Keep an update from replacing baselines of which none is for this library."""
-        tails = {Path(*case.parts[start:]) for case in self.found for start in range(1, len(case.parts))}
-        if self.keys and not self._cases_under(self.root) and tails.isdisjoint(self.keys):
+        if self.keys and not self._cases_under(self.root) and not self._outgrown():
             raise InputError(
                 f"holds the baselines of other cases ({listed(self.keys, 3)}), which --update would lose. "
                 "Name the folder that holds those cases and these, or give these a baseline folder of their own.",
@@ -51,8 +52,17 @@ class BaselineFolder:
             for inner in path.relative_to(self.folder).parents[:-1]:
                 (self.folder / inner).rmdir()
 
+    def _outgrown(self) -> list[Path]:
+        """Return the baselines from when the library was only one of the folders that it has now."""
+        if self._cases_under(self.root):
+            return []
+        tails = {Path(*case.parts[start:]) for case in self.found for start in range(1, len(case.parts))}
+        return [key for key in self.keys if key in tails]
+
     def _cases_under(self, root: Path) -> int:
-        return sum(root / key in self.found or os.path.lexists(root / key) for key in self.keys)
+        """Count the stored cases that lie under a folder. A few that were not asked for may be mere namesakes."""
+        present = [root / key for key in self.keys if root / key in self.found or os.path.lexists(root / key)]
+        return len(present) if 2 * len(present) > len(self.keys) or self.found.intersection(present) else 0
 
 
 def _baselines_in(folder: Path) -> list[Path]:

@@ -1,8 +1,9 @@
 """The differences between two results, largest first."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,12 @@ class Difference(NamedTuple):
     change: float | None = None
 
     @property
+    def kind(self) -> str:
+        """What is ranked together: a bus's voltages, its angles, its powers, a branch's flows, and so on."""
+        noun = self.element.partition(":")[0]
+        return noun if self.quantity.endswith(("_mw", "_mvar")) else f"{noun} {self.quantity}"
+
+    @property
     def size(self) -> float:
         """In usual tolerances, which puts voltages, angles and powers on one scale."""
         return math.inf if self.change is None else abs(self.change) / USUAL.of(self.quantity)
@@ -71,6 +78,12 @@ def compare(old: Snapshot, new: Snapshot, tolerances: Tolerances) -> Comparison:
         )
     found = (one for name in NOUNS for one in _differences(name, old.tables[name], tables[name], tolerances))
     return Comparison(sorted(found, key=lambda difference: -difference.size), notes)
+
+
+def largest(differences: Iterable[Difference], most: int) -> list[Difference]:
+    """Keep the first few of each kind."""
+    ranks = defaultdict[str, Iterator[int]](count)
+    return [difference for difference in differences if next(ranks[difference.kind]) < most]
 
 
 class _Elements:

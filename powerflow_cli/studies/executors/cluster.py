@@ -82,7 +82,7 @@ def _connect(address: str) -> Any:
     if not address.rpartition(":")[2].isdigit():
         raise wrong
     try:
-        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return distributed.Client(address, timeout=CONNECT_SECONDS)
     except (ValueError, TypeError, OverflowError):
         raise wrong from None
     except OSError:

@@ -1,5 +1,8 @@
 """From the files, folders and globs that a user names to a list of cases."""
 
+# Path's own tests raise an error for a path that may not be looked at, and those of os.path do not.
+# ruff: noqa: PTH110, PTH112
+
 import glob
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,11 +11,12 @@ from itertools import takewhile
 from pathlib import Path
 
 from powerflow_cli.errors import InputError, listed
-from powerflow_cli.parsers.source import visible_in
+from powerflow_cli.parsers.source import load_source, visible_in
 from powerflow_cli.studies.library.recognition import is_case, is_table, table_cases
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 WILDCARDS = frozenset("*?[")
+LOCK_FILE = "~$"  # how Office's begin
 
 
 class Library:
@@ -29,37 +33,50 @@ class Library:
         found: dict[tuple[str, str], Path] = {}
         for argument in self.arguments:
             for case in self._expand(argument):
-                found.setdefault((os.path.realpath(case.parent), case.name), case)
+                found.setdefault((os.path.realpath(absolute(case).parent), absolute(case).name), case)
         self.cases = list(found.values())
 
     @property
     def top(self) -> Path:
         """The innermost folder that holds all that was asked for."""
-        folders = [_fixed_part(path) for path in self.arguments if _is_glob(path) or path.is_dir()]
+        folders = [_fixed_part(path) for path in self.arguments if _is_glob(path) or os.path.isdir(path)]
         return Path(os.path.commonpath([*map(absolute, folders), *(absolute(case).parent for case in self.cases)]))
 
-    def as_asked(self, path: Path) -> Path | None:
-        """Return an absolute path as it would be listed if it were a case, or None if no argument covers it."""
+    def require_cases(self) -> None:
+        if all(case in self.barren for case in self.cases):
+            raise InputError(next(iter(self.barren.values()), "--exclude leaves no case. Narrow it."))
+
+    def covering(self, path: Path) -> tuple[Path, Path] | None:
+        """Return the argument that would find a case at this absolute path, and the name it would list it by."""
         for argument in self.arguments:
             start = _fixed_part(argument)
             if path.is_relative_to(absolute(start)):
                 rest = path.relative_to(absolute(start))
                 if _starts_with(rest.parts, argument.parts[len(start.parts) :]) and not self._excludes(start / rest):
-                    return start / rest
+                    return argument, start / rest
         return None
 
     def _expand(self, argument: Path) -> list[Path]:
+        try:
+            return self._cases_of(argument)
+        except InputError as error:
+            self.barren[argument] = str(error)
+            return [argument]
+
+    def _cases_of(self, argument: Path) -> list[Path]:
+        if self._excludes(argument):
+            return []
         if _is_glob(argument):
-            found = list(self._pick(_matches(_fixed_part(argument), argument), set()))
-            cause = "no case file matches this pattern. Check it, and the working directory."
-        elif argument.is_dir():
-            found = list(self._search(argument, set()))
-            cause = "there is no case file in this folder or below it. Check the path."
-        else:
-            return [] if self._excludes(argument) else [argument]
-        if not found:
-            self.barren[argument] = f"{argument}: {cause}"
-        return found or [argument]
+            if found := list(self._pick(_matches(_fixed_part(argument), argument), set())):
+                return found
+            raise InputError("no case file matches this pattern. Check it, and the working directory.", str(argument))
+        if os.path.isdir(argument):
+            if found := list(self._search(argument, set())):
+                return found
+            raise InputError("there is no case file in this folder or below it. Check the path.", str(argument))
+        if not os.path.exists(argument) and argument != Path("-"):
+            load_source(argument)  # refuses all but a bundled case
+        return [argument]
 
     def _search(self, folder: Path, seen: set[str]) -> Iterator[Path]:
         if (real := os.path.realpath(folder)) not in seen:
@@ -75,7 +92,7 @@ class Library:
         for path in paths:
             if self._excludes(path):
                 continue
-            if path.is_dir():
+            if os.path.isdir(path):
                 if not _leads_back(path):
                     yield from self._search(path, seen)
             elif is_table(path):
@@ -114,12 +131,13 @@ def _matches(start: Path, pattern: Path) -> list[Path]:
     """Return what a glob matches. Its `**` is walked here, since glob's own follows a loop of links."""
     parts = pattern.parts[len(start.parts) :]
     if "**" not in parts:
-        return sorted(map(Path, glob.glob(str(pattern))))  # noqa: PTH207 - Path.glob takes no absolute pattern
-    found = []
+        found = map(Path, glob.glob(str(pattern)))  # noqa: PTH207 - Path.glob takes no absolute pattern
+        return sorted(path for path in found if not path.name.startswith(LOCK_FILE))
+    below = []
     for folder, folders, files in os.walk(start):
         folders[:] = [name for name in folders if not name.startswith(".")]
-        found += [Path(folder, name) for name in folders + files if not name.startswith((".", "~$"))]
-    return sorted(path for path in found if _starts_with(path.relative_to(start).parts, parts))
+        below += [Path(folder, name) for name in folders + files if not name.startswith((".", LOCK_FILE))]
+    return sorted(path for path in below if _starts_with(path.relative_to(start).parts, parts))
 
 
 def _starts_with(parts: Sequence[str], pattern: Sequence[str]) -> bool:

@@ -1,6 +1,9 @@
 """Which of the files in a folder are cases. A broken case must not pass for something else."""
 
+# ruff: noqa: PTH110, PTH113  (as in finding.py)
+
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Sequence
@@ -17,20 +20,24 @@ BYSTANDERS = re.compile(
     r"(?i)^(readme|licen[cs]e|changelog|notes)\b|~$|"
     r"\.(md|markdown|rst|tex|html?|xml|json|ipynb|ya?ml|toml|py|jl|sh|log|diff|patch|bak|orig|asv|tar|tgz|zip)(\.gz)?$"
 )
-RESULT_HEADINGS = re.compile(r"\b(q_limit|p_loss_mw|penalty_factor|price_per_mwh|vm_min_pu,.*,lost_buses)\b|^"
-                             r"(path,status|kind,element|element,at|gen,bus,in_service,p_mw,q_mvar$)")  # fmt: skip
+RESULT_HEADERS = (  # how pf's own CSV results begin, of which some look much like a case's tables
+    "bus,name,type,q_limit,vm_pu,", "bus,name,vm_pu\n", "bus,name,incremental_loss,", "bus,name,price_per_mwh",
+    "bus,q_limit,", "branch,from_bus,to_bus,in_service,p_from_mw,", "branch,from_bus,to_bus,p_loss_mw,",
+    "gen,bus,in_service,p_mw,q_mvar\n", "gen,bus,in_service,p_mw,own_p_mw,", "p_gen_mw,q_gen_mvar,", "kind,element,",
+    "outage,", "path,status,", "path,element,", "element,at,", "row,column,",
+)  # fmt: skip
 HEAD = 2**17  # bytes that tell what a file is
 
 
 def is_table(path: Path) -> bool:
-    return suffix_of(path) in TABLE_SUFFIXES and path.is_file()
+    return suffix_of(path) in TABLE_SUFFIXES and os.path.isfile(path)
 
 
 def is_case(path: Path) -> bool:
     """Judge a file that is no table: by its extension, else by its content."""
     if suffix_of(path) in (*SUFFIXES, *TABLE_SUFFIXES):
-        return path.is_file() or not path.exists()  # a broken link is a case that cannot be read
-    if BYSTANDERS.search(path.name) or not path.is_file():
+        return os.path.isfile(path) or not os.path.exists(path)  # a broken link is a case that cannot be read
+    if BYSTANDERS.search(path.name) or not os.path.isfile(path):
         return False
     try:
         found = detect_format(Source(path.stem, str(path), (File(str(path), _head(path)),)))
@@ -49,7 +56,7 @@ def table_cases(tables: Sequence[Path]) -> tuple[list[Path], list[Path]]:
         except InputError:
             broken.append(path)
             continue
-        if RESULT_HEADINGS.search(layout.sheet.text[:1000].partition("\n")[0]):
+        if layout.sheet.text.startswith(RESULT_HEADERS):
             continue
         if layout.is_whole_case:
             whole.append(path)
