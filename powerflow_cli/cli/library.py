@@ -43,7 +43,7 @@ def gravest(statuses: Iterable[str]) -> int:
 def spare_cases(cases: Iterable[str], *outputs: Path | None) -> None:
     """Refuse to write over a case that was found in a folder or by a glob."""
     for case in cases:
-        protect(click.get_current_context(), case)
+        protect(case)
     for path in filter(None, outputs):
         refuse_overwriting_input(path)
 

@@ -1,7 +1,6 @@
 """From the files, folders and globs that a user names to a list of cases."""
 
 # Path's own tests raise an error for a path that may not be looked at, and those of os.path do not.
-# ruff: noqa: PTH110, PTH112
 
 import glob
 import os
@@ -29,7 +28,7 @@ class Library:
         self.exclude = [Path(pattern).parts for pattern in exclude]
         self.barren: dict[Path, str] = {}  # arguments that gave no case, and why
         self.warnings: list[str] = []
-        self._tables: dict[Path, list[Path]] = {}
+        self._tables: dict[Path, set[Path]] = {}
         found: dict[tuple[str, str], Path] = {}
         for argument in self.arguments:
             for case in self._expand(argument):
@@ -101,10 +100,11 @@ class Library:
             elif is_case(path):
                 yield path
 
-    def _cases_in_tables(self, folder: Path) -> list[Path]:
+    def _cases_in_tables(self, folder: Path) -> set[Path]:
         if folder not in self._tables:
             tables = [path for path in _visible_in(folder) if is_table(path) and not self._excludes(path)]
-            self._tables[folder], unknown = table_cases(tables)
+            cases, unknown = table_cases(tables)
+            self._tables[folder] = set(cases)
             if unknown:
                 self.warnings.append(f"passed over {listed(unknown)}: no bus or branch table was found there.")
         return self._tables[folder]
@@ -131,7 +131,7 @@ def _matches(start: Path, pattern: Path) -> list[Path]:
     """Return what a glob matches. Its `**` is walked here, since glob's own follows a loop of links."""
     parts = pattern.parts[len(start.parts) :]
     if "**" not in parts:
-        found = map(Path, glob.glob(str(pattern)))  # noqa: PTH207 - Path.glob takes no absolute pattern
+        found = map(Path, glob.glob(str(pattern)))
         return sorted(path for path in found if not path.name.startswith(LOCK_FILE))
     below = []
     for folder, folders, files in os.walk(start):

@@ -1,7 +1,5 @@
 """Which of the files in a folder are cases. A broken case must not pass for something else."""
 
-# ruff: noqa: PTH110, PTH113  (as in finding.py)
-
 import gzip
 import os
 import re
