@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import math
+import os
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import click
@@ -14,8 +14,10 @@ from powerflow_cli.cli.output import FORMATS, Output, protect, reporting_unsolve
 from powerflow_cli.cli.plot import optional_plot
 from powerflow_cli.errors import did_you_mean, listed
 from powerflow_cli.model.network import Network
-from powerflow_cli.parsers import read_case
+from powerflow_cli.parsers import parse
 from powerflow_cli.parsers.formats import READERS
+from powerflow_cli.parsers.options import ReadOptions
+from powerflow_cli.parsers.source import load_source
 from powerflow_cli.solvers.options import ALIASES, METHODS, STARTS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -42,8 +44,7 @@ class CaseName(click.ParamType):  # type: ignore[type-arg]
     name = "case"
 
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
-        if ctx:
-            protect(ctx, value)
+        protect(value)
         return value
 
     def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[Any]:
@@ -52,8 +53,17 @@ class CaseName(click.ParamType):  # type: ignore[type-arg]
         from powerflow_cli.parsers.bundled import bundled_cases
 
         names = [name for name in bundled_cases() if incomplete and name.startswith(incomplete)]
-        has_files = any(path.name.startswith(incomplete) for path in Path().iterdir())
+        has_files = any(name.startswith(incomplete) for name in os.listdir())
         return [CompletionItem(incomplete, "file")] if has_files or not names else list(map(CompletionItem, names))
+
+
+class FilePath(click.Path):
+    """Gives a Path. pathlib takes longer to import than a small case to solve, so it waits until one is named."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from pathlib import Path
+
+        return Path(super().convert(value, param, ctx))
 
 
 def bundle(name: str, build: Callable[..., Any], *parameters: Decorator) -> Decorator:
@@ -77,7 +87,9 @@ def bundle(name: str, build: Callable[..., Any], *parameters: Decorator) -> Deco
 
 def _read_and_change(case: str, scale: Sequence[float], scale_load: Sequence[float], **options: Any) -> Network:
     edits = {name: options.pop(name) for name in ("outage", "add_line", "inject", "transfer")}
-    network = read_case(case, **options)
+    source = load_source(case)
+    protect(*(file.path for file in source.files + source.siblings), *[os.path.dirname(case)] * bool(source.siblings))
+    network = parse(source, ReadOptions(**options))
     if not (scale or scale_load or any(edits.values())):
         return network
     from powerflow_cli.model.edits import what_if
@@ -86,7 +98,7 @@ def _read_and_change(case: str, scale: Sequence[float], scale_load: Sequence[flo
 
 
 option = click.option
-file_path = click.Path(path_type=Path, readable=False)
+file_path = FilePath(readable=False)
 
 _READER = (
     option("--input-format", type=Choice(list(READERS)), help="The case's format; by default found from its content."),
@@ -97,7 +109,7 @@ _READER = (
     option("--power-unit", type=Choice(["mw", "kw", "pu"]), help="CSV: the unit of powers."),
     option("--impedance-unit", type=Choice(["pu", "percent", "ohm"]), help="CSV: the unit of R and X."),
     option("--shunt-unit", type=Choice(["mvar", "pu"]), help="CSV: the unit of bus shunts."),
-    option("--base-mva", type=float, metavar="MVA", help="CSV: the system base."),
+    option("--base-mva", type=float, metavar="MVA", help="CSV, CDF: the system base, if the file has none."),
     option("--base-kv", type=float, metavar="KV", help="CSV: the nominal voltage of buses that have none."),
     option("--decimal", type=Choice(["point", "comma"]), help="CSV: the decimal mark."),
 )

@@ -8,8 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -19,6 +18,9 @@ from powerflow_cli.reporters.report import Block, Report
 from powerflow_cli.reporters.solution import SolutionReport
 from powerflow_cli.solvers.results.solution import Unsolved
 
+if TYPE_CHECKING:
+    from pathlib import Path
+
 FORMATS = ("text", "json", "csv", "markdown")
 BY_EXTENSION = {".json": "json", ".csv": "csv", ".md": "markdown", ".markdown": "markdown"}
 NO_SOLUTION, VIOLATION = 1, 3
@@ -26,16 +28,18 @@ NO_SOLUTION, VIOLATION = 1, 3
 
 class Output:
     def __init__(self, form: str | None, path: Path | None, timing: bool) -> None:
-        self.path = None if path == Path("-") else path
+        self.path = None if str(path) == "-" else path
         self.form = form or BY_EXTENSION.get(path.suffix.lower() if path else "", "text")
         self.timing, self.started = timing, time.perf_counter()
         if self.path:
             refuse_overwriting_input(self.path)
-            if self.form != "csv" and os.path.isdir(self.path):  # noqa: PTH112 - never raises
+            if self.form != "csv" and os.path.isdir(self.path):
                 raise InputError("is a folder; name a file, or add --format csv to fill it with tables.", str(path))
 
     def emit(self, report: Report, warnings: Iterable[str] = (), table: str | None = None) -> None:
         """Write the report, then the warnings, which a long table would otherwise scroll away."""
+        if self.path:
+            refuse_overwriting_input(self.path)  # by now the other tables of a CSV case are known too
         try:
             if self.form == "csv":
                 self._emit_csv(report, table)
@@ -67,7 +71,7 @@ class Output:
         from powerflow_cli.reporters.formats.csv import render
 
         seconds, tables, path = self._seconds(), report.tables(), self.path
-        if path and (os.path.isdir(path) or not (path.suffix or os.path.exists(path))):  # noqa: PTH110, PTH112
+        if path and (os.path.isdir(path) or not (path.suffix or os.path.exists(path))):
             write_files({path / f"{name}.csv": render(columns) for name, columns in tables.items()})
         elif tables:
             self.write(render(tables[table or next(iter(tables))]))
@@ -103,9 +107,10 @@ def reporting_unsolved(command: Callable[..., Any]) -> Callable[..., Any]:
     return guarded
 
 
-def protect(ctx: click.Context, path: str) -> None:
-    """Record an input of the command, so that no output replaces it."""
-    ctx.meta.setdefault("inputs", []).append(path)
+def protect(*paths: str) -> None:
+    """Record inputs of the command, so that no output replaces them."""
+    if context := click.get_current_context(silent=True):
+        context.meta.setdefault("inputs", []).extend(paths)
 
 
 def refuse_overwriting_input(path: Path) -> None:

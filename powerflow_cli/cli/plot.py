@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 import click
@@ -13,6 +12,8 @@ from powerflow_cli.cli.output import refuse_overwriting_input
 from powerflow_cli.errors import InputError
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from matplotlib.figure import Figure
 
 Subject = TypeVar("Subject")
@@ -24,7 +25,7 @@ class Plot:
         self.path, self.form = path, path.suffix.lower().removeprefix(".")
         if self.form not in IMAGE_FORMATS:
             raise InputError("--plot takes its format from the extension; give .png, .svg or .pdf.", str(path))
-        if os.path.isdir(path):  # noqa: PTH112 - never raises
+        if os.path.isdir(path):
             raise InputError("is a folder; name a file for --plot.", str(path))
         report = click.get_current_context().params.get("path")
         if report and os.path.realpath(report) == os.path.realpath(path):

@@ -1,7 +1,6 @@
 """A case as bytes in memory: found, decompressed and within the size limit. It pickles, for cluster workers."""
 
 # Importing pathlib takes longer than reading a small case, so this module keeps to os.path.
-# ruff: noqa: PTH100, PTH110, PTH112, PTH113, PTH118, PTH119, PTH120, PTH121, PTH122, PTH123, PTH202, PTH208
 
 from __future__ import annotations
 
@@ -56,7 +55,9 @@ def load_source(case: str | os.PathLike[str]) -> Source:
     """Load a path, standard input ("-") or a bundled case. A path that exists wins over a bundled name."""
     path = os.fspath(case)
     try:
-        return _load_standard_input() if path == "-" else _load_path(path if os.path.exists(path) else _bundled(path))
+        return (
+            _load_standard_input() if path == "-" else _load_path(path) if os.path.exists(path) else _load_bundled(path)
+        )
     except OSError as error:
         raise _unreadable(path, error) from None
 
@@ -79,13 +80,16 @@ def _stem_and_suffix(path: str | os.PathLike[str]) -> tuple[str, str]:
     return os.path.splitext(stem) if suffix.lower() == ".gz" else (stem, suffix)
 
 
-def _bundled(name: str) -> str:
-    """Return a bundled case's path, or refuse with the nearest name, bundled or in the same folder."""
+def _load_bundled(name: str) -> Source:
+    """Load a bundled case under its name alone, or refuse with the nearest name, bundled or in the same folder."""
     from powerflow_cli.parsers.bundled import bundled_cases
 
     bundled = bundled_cases()
     if name.lower() in bundled:
-        return str(bundled[name.lower()])
+        source, name = _load_path(str(bundled[name.lower()])), name.lower()
+        return Source(
+            name, name, tuple(File(file.path.replace(source.path, name, 1), file.data) for file in source.files)
+        )
     folder, typed = os.path.split(name)
     known = [] if folder else list(bundled)
     if os.path.isdir(folder or "."):

@@ -92,14 +92,12 @@ def _cautions(ladder: Ladder, attempt: Attempt) -> Iterator[str]:
     circuit, options, run = ladder.circuit, ladder.options, attempt.run
     if attempt.doubt:
         vm = abs(run.point.voltage)
-        lowest = f"{vm.min():.3f} p.u. at bus {circuit.bus_numbers(np.argsort(vm)[:1])[0]}"
-        yield (
-            f"This is a low-voltage root of the equations (down to {lowest}), not the operating point. "
-            "--method newton --start auto finds that."
-            if attempt.doubt == FALSE_ROOT
-            else f"This may be a low-voltage root of the equations (down to {lowest}): it shows the signs of one, "
-            "and continuation from no load does not reach it."
-        )
+        (lowest,) = circuit.bus_numbers(np.argsort(vm)[:1])
+        root = f"a false or low-voltage root (the lowest is {vm.min():.3f} p.u., at bus {lowest})"
+        if attempt.doubt == FALSE_ROOT:
+            yield f"This is {root}, not the operating point. --method newton --start auto finds that."
+        else:
+            yield f"This may be {root}: it shows the signs of one, and continuation from no load does not reach it."
     elif any(earlier.start == "case" and earlier.doubt == FALSE_ROOT for earlier in ladder.attempts):
         yield "The voltages in the file lead to a low-voltage root; this is the operable one."
     if run.locked.size:

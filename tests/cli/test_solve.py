@@ -102,6 +102,14 @@ def test_the_input_is_never_overwritten(tmp_path):
     assert pf("solve", case, "-o", case).returncode == 2 and case.read_text() == IEEE14.read_text()
 
 
+@pytest.mark.parametrize("target", [".", "branches.csv"])
+def test_the_other_tables_of_a_csv_case_are_never_overwritten(tmp_path, target):
+    pf("convert", "ieee14", tmp_path / "case")
+    before = {path: path.read_text() for path in (tmp_path / "case").iterdir()}
+    assert pf("solve", tmp_path / "case/buses.csv", "--format", "csv", "-o", tmp_path / "case" / target).returncode == 2
+    assert before == {path: path.read_text() for path in (tmp_path / "case").iterdir()}
+
+
 def test_a_failed_write_exits_4_and_leaves_nothing(tmp_path):
     (tmp_path / "out/branches.csv").mkdir(parents=True)
     done = pf("solve", "ieee14", "--format", "csv", "-o", tmp_path / "out")

@@ -140,6 +140,12 @@ def test_a_bus_on_the_wrong_side_of_its_set_point_returns_to_pv():
     assert one_way.buses.q_limit[1] == "max" and one_way.vm_pu[1] > 1.02
 
 
+def test_a_bus_that_keeps_cycling_is_locked_with_a_warning():
+    buses, branches = [{"kind": SLACK}, {}, {"kind": PV}], [line(1, 2), line(2, 3, x=-0.3)]  # more Q lowers its voltage
+    solution = solved(buses, branches, [{"bus": 1}, {"bus": 3, "v_set": 1.02, "q_min": -5, "q_max": 5}])
+    assert solution.buses.q_limit[2] == "min" and "Locked" in solution.warnings[0] and "bus 3" in solution.warnings[0]
+
+
 def test_swapped_reactive_limits_are_named():
     network = edited(pf.read_case("ieee14"), "generators", 1, q_min=0.5, q_max=-0.4)
     assert pf.solve(network).warnings == ["Qmin is above Qmax at generator 2; they were swapped."]

@@ -56,12 +56,12 @@ def test_a_method_that_gives_up_says_how_and_is_not_diagnosed(monkeypatch):
 
 def test_the_case_is_diagnosed_if_no_ac_method_solves_it():
     heavy = ("compare", "ieee14", "--scale", 5, "--max-iter", 40)
-    result = pf_json(*heavy)
+    result = pf_json(*heavy, exit_code=1)
     assert [row["method"] for row in result["methods"] if row["converged"]] == ["dc"]
     assert (result["converged"], result["diagnosis"]["kind"]) == (False, "overloaded")
     assert "No AC method found a solution." in result["warnings"]
     assert "carries at most" in pf(*heavy).stdout
-    assert pf_json(*heavy, "--no-diagnosis")["diagnosis"]["kind"] == "gave-up"
+    assert pf_json(*heavy, "--no-diagnosis", exit_code=1)["diagnosis"]["kind"] == "gave-up"
 
 
 def test_exit_1_if_nothing_converges():

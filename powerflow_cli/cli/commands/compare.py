@@ -16,8 +16,8 @@ from powerflow_cli.studies.compare import compare
 def command(network: Network, solver: options.Keywords, output: Output, plot: Plot | None) -> int:
     """Solve a case by every method, side by side.
 
-    A method that fails gets its reason; the exit code is 1 only if all fail. --plot draws the mismatch of each
-    iteration, and --timing adds each method's time.
+    A method that fails gets its reason; the exit code is 1 if no AC method converges. --plot draws the mismatch of
+    each iteration, and --timing adds each method's time.
 
     \b
     Examples:
@@ -31,4 +31,4 @@ def command(network: Network, solver: options.Keywords, output: Output, plot: Pl
 
         plot.save(convergence_figure, comparison)
     output.emit(ComparisonReport(comparison), comparison.warnings)
-    return 0 if any(trial.converged for trial in comparison.trials) else NO_SOLUTION
+    return NO_SOLUTION if comparison.unsolved else 0

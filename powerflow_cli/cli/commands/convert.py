@@ -52,12 +52,12 @@ def command(network: Network, out: Path, to: str | None, solved: bool, solver: o
 def _refuse_overwriting(path: Path, network: Network) -> None:
     """Either side may be a folder of tables, and a bundled case's name is not its path."""
     for source in _with_tables(network.source):
-        protect(click.get_current_context(), source)
+        protect(source)
     for target in _with_tables(str(path)):
         refuse_overwriting_input(Path(target))
 
 
 def _with_tables(path: str) -> list[str]:
-    if os.path.isdir(path):  # noqa: PTH112 - never raises
+    if os.path.isdir(path):
         return [path, *tables_in(path)]
-    return [path] if os.path.exists(path) else []  # noqa: PTH110
+    return [path] if os.path.exists(path) else []

@@ -46,7 +46,7 @@ class MatrixOutput(Output):
 
     @staticmethod
     def _is_folder(path: Path) -> bool:
-        return os.path.isdir(path) or not (path.suffix or os.path.exists(path))  # noqa: PTH110, PTH112 - never raise
+        return os.path.isdir(path) or not (path.suffix or os.path.exists(path))
 
 
 output_options = options.bundle(

@@ -18,6 +18,7 @@ STALLED = "stalled"
 SINGULAR = "met a singular matrix"
 
 CORRECTOR_LIMIT = 12  # iterations, for a step of a continuation
+PATIENCE = 20  # iterations without a new lowest mismatch
 HOPELESS_MISMATCH = 1e15
 LARGEST_ROUNDING = 1e-3
 NO_NODES = np.zeros(0, np.intp)
@@ -56,16 +57,19 @@ def solver(method: Method, tol: float, limit: int) -> Solver:
 
     def iterate(equations: Equations, start: Complexes) -> Run:
         nearest = point = equations.at(equations.pinned(start))
-        mismatches, steps = [point.largest], method(point)
+        mismatches, steps, improved_at = [point.largest], method(point), 0
         try:
             while point.largest >= tol and not (len(mismatches) > 1 and _stuck_in_rounding(point, mismatches, tol)):
                 if not point.largest < HOPELESS_MISMATCH:
                     return Run(nearest, DIVERGED, [Round(mismatches)])
                 if len(mismatches) > limit:
                     return Run(nearest, OUT_OF_ITERATIONS, [Round(mismatches)])
+                if len(mismatches) - improved_at > max(PATIENCE, limit // 10):
+                    return Run(nearest, STALLED, [Round(mismatches)])
                 point = next(steps)
                 mismatches.append(point.largest)
-                nearest = point if point.largest < nearest.largest else nearest
+                if point.largest < nearest.largest:
+                    nearest, improved_at = point, len(mismatches)
         except StopIteration:
             if not _within_rounding(point, tol):
                 return Run(nearest, STALLED, [Round(mismatches)])

@@ -13,7 +13,7 @@ from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.search import starts
 from powerflow_cli.solvers.search.iteration import OUT_OF_ITERATIONS, Run, solver
 from powerflow_cli.solvers.search.limits import ReactiveLimits
-from powerflow_cli.solvers.search.roots import looks_inoperable, same_root
+from powerflow_cli.solvers.search.roots import is_sound, looks_inoperable, same_root
 
 if TYPE_CHECKING:
     from powerflow_cli.solvers.search.continuation import Continuation
@@ -72,6 +72,6 @@ class Ladder:
             return Attempt(start, run)
         if operable := self.continuation.solution:
             return Attempt(start, run, None if same_root(run.point, operable.point) else FALSE_ROOT)
-        if run.locked.size or self.continuation.nose:
+        if not is_sound(run) or self.continuation.nose:
             return Attempt(start, run._replace(end=BEYOND_COLLAPSE))
         return Attempt(start, run, UNCONFIRMED_ROOT)

@@ -22,7 +22,7 @@ from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.search.iteration import CORRECTOR_LIMIT, Run, impatient, solver
 from powerflow_cli.solvers.search.limits import ReactiveLimits
 from powerflow_cli.solvers.search.roots import is_sound, looks_inoperable, support_lowers_voltage
-from powerflow_cli.solvers.search.starts import estimated_start
+from powerflow_cli.solvers.search.starts import estimated_start, flat_start
 
 ANGLE_WEIGHT = 0.1  # a radian counts as much as this change of ln V
 SCALE_WEIGHT = 0.1  # and so does a doubling of the scale
@@ -54,7 +54,9 @@ class Curve:
     """Steps are at most `step` long, and are cut down to as little as `finest` so as to end at the next switch."""
 
     def __init__(self, circuit: Circuit, options: Options, step: float, finest: float, precision: float) -> None:
-        self.circuit, self.tol, self.limits = circuit, min(options.tol, 1e-8), ReactiveLimits(circuit, options)
+        self.circuit, self.limits = circuit, ReactiveLimits(circuit, options)
+        largest_power = abs(circuit.equations.scheduled(flat_start(circuit))).max()
+        self.tol = min(options.tol, 1e-8, precision * largest_power)  # a feeder's loads may be tiny in per unit
         self.longest_step, self.finest_step, self.precision = step, finest, precision
         self.found_nose = False
 
@@ -70,7 +72,7 @@ class Curve:
 
     def upper_branch(self, start: Run) -> Iterator[Station]:
         """Yield stations of rising scale. If `found_nose` is then set, the last is within `precision` of the nose."""
-        here, step, closing_in = _station(start), self.longest_step, False
+        here, step, overshot = _station(start), self.longest_step, False
         yield here
         for _ in range(MOST_STEPS):
             if here.scale > LARGEST_SCALE:
@@ -79,13 +81,12 @@ class Curve:
                 step = min(step, self.distances_to_switch(here).min(initial=np.inf) + self.finest_step)
             ahead = self._advance(here, step)
             if ahead and ahead.slope > 0 and ahead.scale > here.scale:
-                step = step / 2 if closing_in else min(2 * step, self.longest_step)
-                here, closing_in = ahead, closing_in and ahead.slope * step > self.precision * ahead.scale / 4
+                here, step, overshot = ahead, step / 2 if overshot else min(2 * step, self.longest_step), False
                 yield here
             elif here.slope * step > self.precision * here.scale and step > SHORTEST_STEP:
-                step, closing_in = step / 2, ahead is not None
+                step, overshot = step / 2, ahead is not None
             elif beyond := self.solution_at(here.scale * (1 + 10 * self.precision), here):
-                here, step, closing_in = _station(beyond), self.longest_step, False  # a kink, and not the nose
+                here, step, overshot = _station(beyond), self.longest_step, False  # a kink, and not the nose
                 yield here
             else:
                 self.found_nose = True

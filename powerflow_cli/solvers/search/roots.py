@@ -1,10 +1,14 @@
 """The signs of a root that solves the equations but at which no network can run."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from powerflow_cli.model.network import PQ
+from powerflow_cli.model.arrays import Flags
+from powerflow_cli.model.network import PQ, SLACK
 from powerflow_cli.solvers.circuit.equations import Point
 from powerflow_cli.solvers.circuit.jacobian import factor_jacobian
+from powerflow_cli.solvers.kernel import Factors
 from powerflow_cli.solvers.search.iteration import Run
 
 COLLAPSED, SAGGING = 0.5, 0.9  # p.u.
@@ -13,16 +17,15 @@ FAR_FROM_SET_POINT = 0.01  # p.u., for a node locked on the wrong side
 
 def looks_inoperable(run: Run) -> bool:
     """Whether the root shows any sign of a false one. A true root may show one too; continuation then decides."""
-    point, vm = run.point, abs(run.point.voltage)
-    off_set_point = abs(vm[run.locked] - abs(point.equations.target[run.locked]))
-    if vm.min() < COLLAPSED or (off_set_point > FAR_FROM_SET_POINT).any():
+    point = run.point
+    if abs(point.voltage).min() < COLLAPSED or _has_wide_angle(point):
         return True
-    return _has_wide_angle(point) or support_lowers_voltage(point)
+    return support_lowers_voltage(point) or _locked_by_collapse(run)
 
 
 def is_sound(run: Run) -> bool:
-    """Whether a corrector converged, and not merely by locking nodes past the point where their limits end the curve."""
-    return run.converged and not (run.locked.size and looks_inoperable(run))
+    """Whether a corrector converged, and not merely by locking nodes past the end of the curve."""
+    return run.converged and not _locked_by_collapse(run)
 
 
 def same_root(one: Point, other: Point) -> bool:
@@ -46,10 +49,36 @@ def support_lowers_voltage(point: Point) -> bool:
     probed = point.equations.kind == PQ
     if (point.equations.grid.branches.x < 0).any():
         probed &= abs(point.voltage) < SAGGING
+    return _falls_when_supported(point, probed)
+
+
+def _locked_by_collapse(run: Run) -> bool:
+    """Past the point where a reactive limit ends the curve, a node cycles between PV and PQ until it is locked.
+
+    So does one behind a negative reactance, but at any load; B'' tells those apart.
+    """
+    if not run.locked.size:
+        return False
+    from powerflow_cli.solvers.methods.fast_decoupled import b_double_prime
+
+    point, equations = run.point, run.point.equations
+    locked, susceptance = np.isin(np.arange(equations.grid.size), run.locked), b_double_prime(equations.grid, "xb")
+    with suppress(np.linalg.LinAlgError):
+        at_no_load = Factors(equations.grid.pattern).factor(
+            susceptance, 1j * susceptance, np.where(equations.kind == PQ, PQ, SLACK).astype(np.int8)
+        )
+        locked &= at_no_load.solve(1j * locked).imag > 0
+    off_set_point = abs(abs(point.voltage) - abs(equations.target))[locked]
+    return bool((off_set_point > FAR_FROM_SET_POINT).any()) or _falls_when_supported(point, locked)
+
+
+def _falls_when_supported(point: Point, probed: Flags) -> bool:
+    """Whether more Q at these nodes lowers some, and again when those alone get it."""
     if not probed.any():
         return False
     try:
         factors = point.factors or factor_jacobian(point)
     except np.linalg.LinAlgError:
         return False
-    return bool((probed & (factors.solve(1j * probed).imag < -1e-9)).any())
+    falling = probed & (factors.solve(1j * probed).imag < -1e-9)
+    return bool(falling.any() and (falling & (factors.solve(1j * falling).imag < -1e-9)).any())
