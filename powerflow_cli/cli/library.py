@@ -1,6 +1,7 @@
 """What `pf batch`, `pf check` and `pf diff` have in common."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -8,6 +9,7 @@ import click
 from powerflow_cli.cli.messages import progress, tell
 from powerflow_cli.cli.options import CaseName, bundle, option
 from powerflow_cli.cli.output import Output, protect, refuse_overwriting_input
+from powerflow_cli.parsers.source import tables_in
 from powerflow_cli.studies.comparison.compare import USUAL, Tolerances
 
 EXIT_CODES = {
@@ -41,9 +43,11 @@ def gravest(statuses: Iterable[str]) -> int:
 
 
 def spare_cases(cases: Iterable[str], *outputs: Path | None) -> None:
-    """Refuse to write over a case that was found in a folder or by a glob."""
+    """Refuse to write over a case that was found in a folder or by a glob, or over one of its tables."""
     for case in cases:
         protect(case)
+        with suppress(OSError):  # most cases are no folder
+            protect(*tables_in(case))
     for path in filter(None, outputs):
         refuse_overwriting_input(path)
 

@@ -98,6 +98,16 @@ def test_refusals(arguments, message):
     assert Path("lib/good.m").read_text() == TWO_BUS
 
 
+def test_an_empty_path_is_not_the_working_directory():
+    assert "a path is empty" in pf("batch", "").stderr
+
+
+def test_a_table_of_a_case_is_not_overwritten():
+    fill("lib/tables", {"bus.csv": BUS_TABLE, "branch.csv": BRANCH_TABLE})
+    assert "is also the input" in pf("batch", "lib", "-o", "lib/tables/bus.csv").stderr
+    assert Path("lib/tables/bus.csv").read_text() == BUS_TABLE
+
+
 def test_from_python_with_progress():
     lengths = []
     found = powerflow_cli.batch("lib", method="dc", progress=lambda rows, length: lengths.append(length) or rows)

@@ -66,7 +66,8 @@ class ClusterPool:
 
 @contextmanager
 def cluster_pool(task: Task, address: str, jobs: int | None, timeout: float | None) -> Iterator[ClusterPool]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters of its log becomes our own message
+    for log in ("distributed", "distributed.client"):
+        logging.getLogger(log).setLevel(logging.CRITICAL)  # what matters there becomes a message of our own
     large_cases = dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"})
     with large_cases, closing(_connect(address)) as client:
         try:

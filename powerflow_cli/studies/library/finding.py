@@ -22,9 +22,10 @@ class Library:
     """The cases under some paths, each once: in the order given, and by name within a folder or a glob."""
 
     def __init__(self, paths: Paths, exclude: Sequence[str] = ()) -> None:
-        self.arguments = [Path(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-        if not self.arguments:
-            raise InputError("no case was named. Give a file, a folder or a glob.")
+        named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+        if not named or "" in named:  # as from a shell variable that is not set
+            raise InputError("a path is empty or missing. Give a file, a folder or a glob.")
+        self.arguments = list(map(Path, named))
         self.exclude = [Path(pattern).parts for pattern in exclude]
         self.barren: dict[Path, str] = {}  # arguments that gave no case, and why
         self.warnings: list[str] = []
