@@ -19,6 +19,10 @@ MODEL_WORDS = {
     "formula": "losses by a loss formula",
     "dc": "no losses, within line ratings",
 }
+TOTALS = (
+    "model", "iterations", "cost_per_h", "lambda_per_mwh", "p_gen_mw", "p_loss_mw", "own_cost_per_h",
+    "own_breaks_limits", "saving_per_h",
+)  # fmt: skip
 MOST_TRACED_UNITS = 6  # text shows each iteration's outputs up to this many
 
 
@@ -52,8 +56,7 @@ class DispatchReport(Report):
             yield from _violations(dispatch.solution.violation_table)
 
     def _totals(self) -> dict[str, Any]:
-        keys = "model iterations cost_per_h lambda_per_mwh p_gen_mw p_loss_mw own_cost_per_h saving_per_h"
-        return {key: getattr(self.dispatch, key) for key in keys.split()}
+        return {key: getattr(self.dispatch, key) for key in TOTALS}
 
     def _lists(self) -> dict[str, Table]:
         dispatch = self.dispatch
@@ -62,7 +65,7 @@ class DispatchReport(Report):
             "buses": dispatch.buses,
             "islands": dispatch.islands,
             "binding_lines": dispatch.binding_lines,
-            "violations": dispatch.solution and dispatch.solution.violation_table,
+            "violations": dispatch.solution.violation_table if dispatch.solution else None,
             "trace": dispatch.trace if self.trace else None,
         }
         return {name: table for name, table in lists.items() if table is not None}

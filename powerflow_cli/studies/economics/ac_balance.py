@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from powerflow_cli.errors import named
-from powerflow_cli.model.arrays import Reals
+from powerflow_cli.model.arrays import Reals, sum_by
 from powerflow_cli.model.network import Network
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.methods.newton import controlled_newton
@@ -20,6 +20,7 @@ from powerflow_cli.solvers.search.roots import looks_inoperable
 from powerflow_cli.studies.economics.sensitivity import Sensitivity, ac_run
 
 TOLERANCE, MOST_ITERATIONS = 1e-10, 15  # a dispatch compares costs that differ in the eighth digit
+STRAINED_ANGLE = 45  # degrees across a branch; at 90 it carries its most, and sooner once reactive power runs out
 
 
 class AcBalance:
@@ -58,9 +59,19 @@ class AcBalance:
         held = self.run.side if options.q_release or settling else None
         with np.errstate(all="ignore"):
             run = limits.solve(newton, circuit.equations, self.run.point.voltage, held)
-        if not run.converged or (looks_inoperable(run.point) and not looks_inoperable(self.run.point)):
+        if not run.converged or (looks_inoperable(run) and not looks_inoperable(self.run)):
             return None
         return AcBalance(Solution(circuit, options, run, run.rounds))
+
+    def strain(self) -> Reals:
+        """Where a branch has no resistance, nothing in the losses warns that it nears its most."""
+        grid, voltage = self.circuit.grid, self.run.point.voltage
+        tails, heads = grid.pattern.tails, grid.pattern.heads
+        across = np.angle(voltage[tails] * voltage[heads].conj() * np.exp(-1j * grid.branches.shift), deg=True)
+        sending = np.sign(across) * (abs(across) > STRAINED_ANGLE) * grid.branches.in_service
+        return np.sign(sum_by(tails, sending, grid.size) - sum_by(heads, sending, grid.size))[
+            self.circuit.generator_node
+        ]
 
     def cautions(self) -> Iterator[str]:
         if self.run.side is None or not self.solution.options.q_release:

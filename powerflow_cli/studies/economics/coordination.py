@@ -1,7 +1,7 @@
 """The coordination equations, incremental cost = lambda * delivery, by Newton's method with the losses' curvature.
 
 A unit's delivery is the part of its next megawatt that arrives, 1 / penalty factor. Each step minimises the cost on
-a second-order model of the losses, and is cut back until the real losses bear the saving out.
+a second-order model of the losses, and is damped until the real losses bear the saving out.
 """
 
 from __future__ import annotations
@@ -15,11 +15,13 @@ from powerflow_cli.model.arrays import Reals
 from powerflow_cli.studies.economics.costs import AT_LIMIT, Offers
 from powerflow_cli.studies.economics.increments import equal_increments
 
-SETTLED, ACCEPTED = 1e-7, 1e-4  # the largest error of a coordination equation, as a fraction of lambda
-BALANCED = 1e-8  # p.u.
+# The largest error of a coordination equation, as a fraction of lambda. Each step of negligible gain moves the aim
+# on to the next: where thousands of units have equal flat costs, further digits are slow to win and worth nothing.
+AIMS = (1e-8, 3e-7, 1e-5, 5e-5)
+BALANCED, LEAST_MOVE = 1e-8, 1e-12  # p.u.
 NEGLIGIBLE = 1e-7  # of the cost
 PATIENCE = 3  # steps of negligible gain, after which the losses must keep to one smooth piece
-MOST_STEPS, MOST_HALVINGS, MOST_SWEEPS = 60, 12, 400
+MOST_STEPS, MOST_SWEEPS = 80, 600
 
 
 class Balance(Protocol):
@@ -39,6 +41,9 @@ class Balance(Protocol):
     def at(self, outputs: Reals, settling: bool) -> Self | None:
         """Return the balance at other outputs, if the network can carry them."""
 
+    def strain(self) -> Reals:
+        """Return 1 for each generator whose connection can carry little more out, -1 little more in, else 0."""
+
 
 class Iterate(NamedTuple):
     fill: Reals
@@ -55,32 +60,40 @@ class Coordination:
 
     def settle(self, balance: Balance, record: Callable[[Iterate], None]) -> Iterate:
         """Return the iterate at which the equations hold, or the last if none is found."""
-        offers, idle = self.offers, 0
+        offers, idle, damping = self.offers, 0, 0.0
         fill = offers.split(balance.outputs).clip(offers.low, offers.high)
-        lambdas = self._model(fill, balance)(fill, 0.0, 0.0)[1]
-        record(now := self._iterate(fill, lambdas, balance))
+        record(now := self._iterate(fill, self._model(fill, balance)(fill, 0.0, 0.0)[1], balance))
         for _ in range(MOST_STEPS):
-            if not (found := self._line_search(now, *self._newton_step(now), settling=idle >= PATIENCE)):
+            fill, lambdas = self._newton_step(now, damping, _aim(idle))
+            if abs(move := fill - now.fill).max() < LEAST_MOVE:
+                record(now := self._iterate(now.fill, lambdas, now.balance))
                 break
-            stuck, idle = np.array_equal(found[0].fill, now.fill), idle + found[1]
-            record(now := found[0])
-            if stuck or is_settled(now, SETTLED if idle < 3 * PATIENCE else ACCEPTED / 10):
+            reached = now.balance.at(offers.by_unit(fill), settling=idle >= PATIENCE)
+            gain = self._gain(now, fill, lambdas, reached) if reached else -np.inf
+            if not reached and damping and self._hold_strained(now):
+                continue
+            if not reached or gain < -NEGLIGIBLE:
+                damping = max(4 * damping, abs(self._excess(now.fill, lambdas, now.balance) @ move) / (move @ move))
+                continue
+            idle, damping = idle + (gain < NEGLIGIBLE), damping / 4
+            record(now := self._iterate(fill, lambdas, reached))
+            if is_settled(now, _aim(idle)):
                 break
         return now
 
-    def _newton_step(self, now: Iterate) -> tuple[Reals, Reals]:
+    def _newton_step(self, now: Iterate, damping: float, aim: float) -> tuple[Reals, Reals]:
         """Minimise the second-order model by accelerated proximal gradients (Beck and Teboulle's FISTA, restarted).
 
         Each sweep is a dispatch by equal increments, with the losses' pull on each block held at the point `ahead`,
         and a `stiffness` that stands in for their curvature. So the Hessian is never formed, only multiplied by.
         """
         offers, dispatch = self.offers, self._model(now.fill, now.balance)
-        weight, tolerance = abs(now.lambdas)[offers.island], self._tolerance(now)
+        weight, tolerance = abs(now.lambdas)[offers.island], self._tolerance(now, aim)
         fill = ahead = now.fill
         pull = pull_ahead = np.zeros(len(fill))
         stiffness, run = 0.0, 0
         for _ in range(MOST_SWEEPS):
-            new, lambdas = dispatch(ahead, pull_ahead, stiffness)
+            new, lambdas = dispatch(ahead, pull_ahead + damping * (ahead - now.fill), stiffness + damping)
             new_pull = -weight * now.balance.delivery_change(offers.by_unit(new - now.fill))[offers.unit]
             move, push = new - ahead, new_pull - pull_ahead
             if (abs(push - stiffness * move) <= tolerance)[offers.low < offers.high].all():
@@ -94,9 +107,9 @@ class Coordination:
             fill, pull = new, new_pull
         return fill, lambdas
 
-    def _tolerance(self, now: Iterate) -> Reals:
+    def _tolerance(self, now: Iterate, aim: float) -> Reals:
         """A step need only be a good deal better than the iterate that it starts from."""
-        return max(0.02 * min(now.error, 0.1), SETTLED / 4) * self._scale(now.lambdas)
+        return max(0.02 * min(now.error, 0.1), aim / 2) * self._scale(now.lambdas)
 
     def _model(self, fill: Reals, balance: Balance) -> Callable[[Reals, Reals | float, float], tuple[Reals, Reals]]:
         """Return the function that dispatches on costs to second order and the balance to first order about here."""
@@ -107,22 +120,23 @@ class Coordination:
             offers, point, slope + bend * (point - fill) + pull, bend + stiffness, delivery, wanted
         )
 
-    def _line_search(self, now: Iterate, fill: Reals, lambdas: Reals, settling: bool) -> tuple[Iterate, bool] | None:
-        """Return the first iterate back from `fill` that is no worse, and whether its gain is negligible."""
-        offers = self.offers
-        cost = offers.cost(now.fill)
-        for _ in range(MOST_HALVINGS):
-            if balance := now.balance.at(offers.by_unit(fill), settling):
-                gain = (cost - offers.cost(fill)).sum() + lambdas @ (now.balance.shortfall - balance.shortfall)
-                negligible = NEGLIGIBLE * (abs(cost).sum() + self.least_lambda)
-                if gain > -negligible:
-                    return self._iterate(fill, lambdas, balance), gain < negligible
-            fill = (fill + now.fill) / 2
-        return None
+    def _hold_strained(self, now: Iterate) -> bool:
+        """Hold units that send into a strained branch or, failing those, units at its far end."""
+        strain = now.balance.strain()
+        return self.offers.hold(now.fill, strain.clip(min=0)) or self.offers.hold(now.fill, strain)
+
+    def _gain(self, now: Iterate, fill: Reals, lambdas: Reals, balance: Balance) -> float:
+        """Return the fraction of the cost that a step saves, with any shortfall bought at lambda."""
+        cost = self.offers.cost(now.fill)
+        saved = (cost - self.offers.cost(fill)).sum() + lambdas @ (now.balance.shortfall - balance.shortfall)
+        return saved / (abs(cost).sum() + self.least_lambda)
+
+    def _excess(self, fill: Reals, lambdas: Reals, balance: Balance) -> Reals:
+        """Return by how much each block's incremental cost is above the worth of its output."""
+        return self.offers.cost(fill, 1) - lambdas[self.offers.island] * balance.delivery[self.offers.unit]
 
     def _iterate(self, fill: Reals, lambdas: Reals, balance: Balance) -> Iterate:
-        offers = self.offers
-        excess = offers.cost(fill, 1) - lambdas[offers.island] * balance.delivery[offers.unit]
+        offers, excess = self.offers, self._excess(fill, lambdas, balance)
         can_move = np.where(excess > 0, fill > offers.low + AT_LIMIT, fill < offers.high - AT_LIMIT)
         return Iterate(fill, lambdas, balance, float((abs(excess) * can_move / self._scale(lambdas)).max()))
 
@@ -130,5 +144,9 @@ class Coordination:
         return np.maximum(abs(lambdas), self.least_lambda)[self.offers.island]
 
 
-def is_settled(iterate: Iterate, tolerance: float) -> bool:
-    return iterate.error < tolerance and abs(iterate.balance.shortfall).max() < BALANCED
+def is_settled(iterate: Iterate, aim: float = AIMS[-1]) -> bool:
+    return iterate.error < aim and abs(iterate.balance.shortfall).max() < BALANCED
+
+
+def _aim(idle: int) -> float:
+    return AIMS[min(idle, len(AIMS) - 1)]

@@ -50,6 +50,7 @@ class Offers:
         self.reach = REACH * (1 + abs(buses.load_at(np.ones(len(buses))).real).sum())
         self.low = self.split(np.minimum(generators.p_min.clip(min=-self.reach), generators.p_max))
         self.high = self.split(np.maximum(generators.p_max.clip(max=self.reach), generators.p_min))
+        self.held = np.zeros(len(generators))  # the side on which the network, not the file, limits each unit
         self._require_convex_polynomials()
 
     @cached_property
@@ -59,6 +60,15 @@ class Offers:
         blocks = blocks[np.argsort(self.island[blocks], kind="stable")]
         islands, firsts = np.unique(self.island[blocks], return_index=True)
         return dict(zip(islands.tolist(), np.split(blocks, firsts)[1:], strict=True))
+
+    def hold(self, fill: Reals, sides: Reals) -> bool:
+        """Keep units from rising (side 1) or falling (side -1) past this fill. Return whether any could have."""
+        side = sides[self.unit]
+        low, high = np.where(side < 0, fill, self.low), np.where(side > 0, fill, self.high)
+        narrowed = ((low > self.low) | (high < self.high)) & (self.held[self.unit] == 0)
+        self.low, self.high = np.where(narrowed, low, self.low), np.where(narrowed, high, self.high)
+        self.held[self.unit[narrowed]] = side[narrowed]
+        return bool(narrowed.any())
 
     def split(self, outputs: Reals) -> Reals:
         """Return the fill that gives these outputs."""

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from powerflow_cli.errors import InputError, NoSolutionError, PowerFlowError, listed
+from powerflow_cli.errors import InputError, PowerFlowError, listed
 from powerflow_cli.model.arrays import Integers, Reals, sum_by, tidy
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.circuit.circuit import Circuit
@@ -24,7 +24,8 @@ from powerflow_cli.solvers.solve import solve_circuit
 from powerflow_cli.studies.economics.ac_balance import scheduled
 from powerflow_cli.studies.economics.costs import Offers
 from powerflow_cli.studies.economics.formula_balance import demand
-from powerflow_cli.studies.economics.outcome import Outcome, Step
+from powerflow_cli.studies.economics.models import require_capacity
+from powerflow_cli.studies.economics.outcome import Outcome, Step, no_dispatch
 from powerflow_cli.studies.economics.segments import Segments
 
 WANTED_GAP, PROMISED_GAP = 1e-12, 1e-6  # of the cost; prices are only as exact as its square root
@@ -34,13 +35,14 @@ INFEASIBLE = 2
 
 
 def dc_dispatch(offers: Offers, own: Circuit, options: Options) -> Outcome:
+    require_capacity(offers, demand(own))
     options = options._replace(method="dc")
     own_flow = solve_circuit(own, options).require()
     segments, steps = Segments(offers, own_flow.state.outputs.real), list[Step]()
     lines = _Lines(offers, segments.anchor)
     for _ in range(MOST_ROUNDS):
         fill, lambdas, rents = _solve(segments, lines)
-        prices, cost = lambdas[lines.grid.island] - lines.congestion(rents), offers.cost(fill)
+        prices, cost = lambdas[lines.island] - lines.congestion(rents), offers.cost(fill)
         gap = segments.refine(fill, prices[lines.node], WANTED_GAP * abs(cost).sum()) / (abs(cost).sum() or 1)
         steps.append(Step(offers.by_unit(fill), float(cost.sum()), lambdas, 0.0, 0.0, gap))
         stalled = len(steps) > 1 and steps[-2].error <= gap < PROMISED_GAP / 100
@@ -50,8 +52,10 @@ def dc_dispatch(offers: Offers, own: Circuit, options: Options) -> Outcome:
         raise PowerFlowError(f"the linear program had not settled after {MOST_ROUNDS} rounds; try --model lossless.")
     circuit = Circuit(scheduled(offers.network, steps[-1].outputs), like=offers.circuit.grid)
     prices = prices[lines.grid.node_of_bus[own.grid.bus_of_node]]
-    delivery, flow = np.ones(len(own.generator_node)), solve_circuit(circuit, options)
-    return Outcome(steps, prices, delivery, own_flow.state.outputs.real, flow, lines.binding(fill, rents))
+    outcome = Outcome(
+        steps, prices, np.ones(len(own.generator_node)), own_flow.state.outputs.real, solve_circuit(circuit, options)
+    )
+    return outcome._replace(binding_lines=lines.binding(fill, rents), own_overloads=bool(own_flow.violations))
 
 
 class _Lines:
@@ -60,6 +64,7 @@ class _Lines:
     def __init__(self, offers: Offers, anchor: Reals) -> None:
         self.offers, self.anchor, self.model = offers, anchor, DcModel(_with_switches_as_lines(offers.circuit))
         self.grid, self.node = self.model.grid, self.model.circuit.generator_node[offers.unit]
+        self.island = offers.circuit.grid.island[offers.circuit.grid.node_of_bus[self.grid.bus_of_node]]
         self.rating = np.where(self.grid.branches.rating > 0, self.grid.branches.rating, np.inf)
         self.rows, self.signs = np.zeros(0, int), np.zeros(0)
         self.factors, self.anchor_flows = sparse.csr_array((0, len(anchor))), self.flows(anchor)
@@ -131,10 +136,8 @@ def _solve(segments: Segments, lines: _Lines) -> tuple[Reals, Reals, Reals]:
     if not result.success:
         raise PowerFlowError(f"HiGHS could not solve the linear program: {result.message}")
     offers, size = segments.offers, len(segments.anchor)
-    lambdas = np.zeros(lines.grid.islands)
-    lambdas[lines.grid.island[lines.node]] = result.eqlin.marginals[size + offers.island]
     fill = (segments.anchor + result.x[:size]).clip(offers.low, offers.high)
-    return fill, lambdas, -result.ineqlin.marginals + 0.0
+    return fill, result.eqlin.marginals[size:], -result.ineqlin.marginals + 0.0
 
 
 def _program(lines: _Lines, block: Integers, slope: Reals, low: Reals, high: Reals, most_overload: float) -> Any:
@@ -165,8 +168,9 @@ def _congested(lines: _Lines, least_overloaded: Any) -> PowerFlowError:
         return PowerFlowError(f"HiGHS could not solve the linear program: {least_overloaded.message}")
     network, overload = lines.offers.network, least_overloaded.x[-len(lines.rows) :]
     worst = np.argsort(-overload, kind="stable")[: max(1, np.count_nonzero(overload > OVERLOAD))]
-    return NoSolutionError(
+    return no_dispatch(
+        lines.offers.circuit,
         f"No dispatch keeps the lines within their ratings: at least {overload.sum() * network.base_mva:.5g} MW of "
         f"overload remains, on {listed([network.branch_label(row) for row in lines.rows[worst]], 3)}. "
-        "Raise a rating, add a line or shed load."
+        "Raise a rating, add a line or shed load.",
     )

@@ -17,7 +17,6 @@ from powerflow_cli.solvers.solve import solve_circuit
 from powerflow_cli.studies.economics import models
 from powerflow_cli.studies.economics.costs import Offers
 from powerflow_cli.studies.economics.formula import LossFormula, read_formula
-from powerflow_cli.studies.economics.formula_balance import demand
 from powerflow_cli.studies.economics.outcome import Outcome
 from powerflow_cli.studies.economics.result import Dispatch
 
@@ -43,7 +42,8 @@ def dispatch(
     offers = Offers(Circuit(_with_one_slack_an_island(own), like=own.grid))
     outcome = _outcome(model, offers, own, options, formula)
     _require_bounded(offers, outcome)
-    return Dispatch(model, offers, outcome, [*network.warnings, *_cautions(own, offers, outcome), *outcome.warnings])
+    warnings = dict.fromkeys([*network.warnings, *_cautions(own, offers, outcome), *outcome.warnings])
+    return Dispatch(model, offers, outcome, list(warnings))
 
 
 def _require_model(model: str, options: Options, has_formula: bool) -> None:
@@ -56,7 +56,6 @@ def _require_model(model: str, options: Options, has_formula: bool) -> None:
 
 
 def _outcome(model: str, offers: Offers, own: Circuit, options: Options, formula: LossFormula | None) -> Outcome:
-    models.require_capacity(offers, demand(own), slack=0 if model in ("lossless", "dc") else np.inf)
     match model:
         case "ac":
             return models.ac_dispatch(offers, own, options)
@@ -100,5 +99,10 @@ def _cautions(own: Circuit, offers: Offers, outcome: Outcome) -> Iterator[str]:
         yield "The cost table also prices reactive power; a dispatch of active power leaves those rows out."
     if not offers.coefficients[1:].any():
         yield "No unit's cost depends on its output, so every dispatch is as cheap as this one."
+    if offers.held.any():
+        yield (
+            f"The network cannot carry all that is wanted of {named('generator', np.flatnonzero(offers.held) + 1)}. "
+            "Each was held short of what its branch can take, so a slightly cheaper dispatch may exist."
+        )
     if outcome.own_outputs is None:
         yield "The file's own dispatch has no solution, so there is no saving to report."

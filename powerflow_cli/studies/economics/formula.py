@@ -82,7 +82,7 @@ class _Fields:
         return InputError(cause, self.path, line)
 
     def _parsed(self) -> Any:
-        if self.path != "-" and (not os.path.exists(self.path) or os.path.isdir(self.path)):  # noqa: PTH110, PTH112
+        if self.path != "-" and (not os.path.exists(self.path) or os.path.isdir(self.path)):
             raise self.fault("there is no such file. Give the path of a loss formula in JSON.")
         try:
             return json.loads(load_source(self.path).files[0].text)

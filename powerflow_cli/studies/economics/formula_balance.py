@@ -41,6 +41,9 @@ class FormulaBalance:
     def at(self, outputs: Reals, settling: bool = False) -> FormulaBalance:
         return FormulaBalance(self.circuit, self.formula, outputs)
 
+    def strain(self) -> Reals:
+        return np.zeros(len(self.outputs))
+
     def closed_by(self, takers: Reals) -> Reals | None:
         """Return the outputs once the units have made up their islands' shortfalls in these shares, if they can."""
         balance, grid = self, self.circuit.grid

@@ -22,7 +22,10 @@ def equal_increments(
     used, lambdas = np.zeros(len(fill)), np.zeros(len(wanted))
     for island, blocks in offers.movable.items():
         used[blocks], lambdas[island] = _clear(opening[blocks], closing[blocks], room[blocks], lacking[island])
-    return np.where(used == 1, last, first + used * (last - first)), lambdas
+    fill, give = np.where(used == 1, last, first + used * (last - first)), used * (1 - used) * (last - first)
+    rounding, spread = wanted - offers.by_island(delivery * fill), offers.by_island(delivery * give)
+    fill += give * (rounding / np.where(spread > 0, spread, np.inf))[offers.island]  # vast ranges cost digits
+    return fill.clip(offers.low, offers.high), lambdas
 
 
 def _clear(opening: Reals, closing: Reals, room: Reals, demand: float) -> tuple[Reals, float]:
@@ -36,7 +39,7 @@ def _clear(opening: Reals, closing: Reals, room: Reals, demand: float) -> tuple[
     def used(price: float) -> Reals:
         return np.minimum(np.maximum(price - opening, 0) / span, 1)
 
-    above = bisect_left(prices, demand, 1, len(prices) - 1, key=lambda price: room @ used(price))
+    above = bisect_left(prices, demand, 1, len(prices) - 1, key=lambda price: float(room @ used(price)))
     cheap, dear = prices[above - 1], prices[above]
     less, more = used(cheap), used(dear)
     between = room @ (more - less)

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from powerflow_cli.errors import NoSolutionError
 from powerflow_cli.model.arrays import Integers, Reals, first_by
 from powerflow_cli.model.network import SLACK
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.options import Options
-from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.results.solution import GAVE_UP, Solution
+from powerflow_cli.solvers.search.roots import looks_inoperable
 from powerflow_cli.solvers.solve import solve_circuit
 from powerflow_cli.studies.economics import kron
 from powerflow_cli.studies.economics.ac_balance import AcBalance, scheduled
-from powerflow_cli.studies.economics.coordination import ACCEPTED, BALANCED, Balance, Coordination, Iterate
+from powerflow_cli.studies.economics.coordination import BALANCED, Balance, Coordination, Iterate, is_settled
 from powerflow_cli.studies.economics.costs import Offers
 from powerflow_cli.studies.economics.formula import LossFormula
 from powerflow_cli.studies.economics.formula_balance import (
@@ -26,7 +26,13 @@ from powerflow_cli.studies.economics.formula_balance import (
     doubts,
     fitted,
 )
-from powerflow_cli.studies.economics.outcome import Outcome, Step
+from powerflow_cli.studies.economics.outcome import Outcome, Step, no_dispatch
+
+AT_THE_EDGE = (
+    "The cost still falls where the network can carry no more, so the network sets the answer and not the losses; "
+    "try --model dc, or --no-q-limits if reactive power is what runs out."
+)
+WILD_FORMULA = "By the loss formula, more output delivers less; check its base_mva, or try --model ac."
 
 
 def lossless_dispatch(offers: Offers, own: Circuit) -> Outcome:
@@ -45,32 +51,41 @@ def formula_dispatch(offers: Offers, own: Circuit, options: Options, formula: Lo
 
 def ac_dispatch(offers: Offers, own: Circuit, options: Options) -> Outcome:
     base = _own_flow(own, options)
-    last, steps = _settle(offers, AcBalance(_first_flow(offers, base, options)))
+    first = _first_flow(offers, base, options)
+    last, steps = _settle(offers, AcBalance(first))
     balance = last.balance
     assert isinstance(balance, AcBalance)
     prices = last.lambdas[own.grid.island] * balance.sensitivity.delivery
     delivery = balance.sensitivity.worth.real[own.generator_node]
     own_outputs = base.state.outputs.real if base.converged else None
-    return Outcome(steps, prices, delivery, own_outputs, balance.solution, warnings=tuple(balance.cautions()))
+    warnings = (*(first.warnings if looks_inoperable(balance.run) else ()), *balance.cautions())
+    return Outcome(steps, prices, delivery, own_outputs, balance.solution, warnings=warnings)
 
 
-def slack_nodes(circuit: Circuit) -> Integers:
-    """Return the first slack of each island. An island without one gets -1."""
-    slacks = np.flatnonzero(circuit.roles.kind == SLACK)
-    return np.append(slacks, -1)[first_by(circuit.grid.island[slacks], circuit.grid.islands)]
+def slack_buses(circuit: Circuit) -> Integers:
+    """Return the row of each island's first slack bus, or -1 for a dead island."""
+    grid, slacks = circuit.grid, np.flatnonzero(circuit.roles.bus_kind == SLACK)
+    return np.append(slacks, -1)[first_by(grid.island[grid.node_of_bus[slacks]], grid.islands)]
 
 
-def require_capacity(offers: Offers, needed: Reals, slack: float = 0.0) -> None:
-    """Refuse a demand that lies outside what an island's units can give together."""
+def require_capacity(offers: Offers, needed: Reals) -> None:
+    """Refuse a need that lies outside what an island's units can give together."""
     least, most, base = offers.by_island(offers.low), offers.by_island(offers.high), offers.network.base_mva
-    for island in np.flatnonzero((needed > most + BALANCED) | (needed < least - slack - BALANCED))[:1]:
-        is_short = needed[island] > most[island]
-        limit = f"at most {most[island] * base:.7g}" if is_short else f"at least {least[island] * base:.7g}"
-        cure = "Raise Pmax, put a unit in service or shed load" if is_short else "Lower Pmin or take a unit out"
-        number = offers.circuit.bus_numbers(slack_nodes(offers.circuit)[[island]])[0]
-        where = f" in the island of bus {number}" if len(set(offers.island)) > 1 else ""
-        raise NoSolutionError(
-            f"No dispatch: {needed[island] * base:.7g} MW is needed{where}, and the units give {limit} MW. {cure}."
+    for island in np.flatnonzero((needed > most + BALANCED) | (needed < least - BALANCED))[:1]:
+        load, slack = demand(offers.circuit)[island], offers.network.buses.number[slack_buses(offers.circuit)[island]]
+        where = f" in the island of bus {slack}" if len(set(offers.island)) > 1 else ""
+        lost = (
+            f" with about {(needed[island] - load) * base:.3g} MW of losses"
+            if abs(needed[island] - load) > 1e-7
+            else ""
+        )
+        units = (
+            f"at most {most[island] * base:.7g} MW. Raise a Pmax, put a unit in service or shed load"
+            if needed[island] > most[island]
+            else f"at least {least[island] * base:.7g} MW. Lower a Pmin or take a unit out"
+        )
+        raise no_dispatch(
+            offers.circuit, f"No dispatch: the load{where} is {load * base:.7g} MW{lost}, and the units give {units}."
         )
 
 
@@ -93,22 +108,21 @@ def _settle(offers: Offers, start: Balance) -> tuple[Iterate, list[Step]]:
         steps.append(Step(balance.outputs, cost, lambdas, balance.loss, shortfall, one.error))
 
     last = Coordination(offers).settle(start, record)
-    if last.error < ACCEPTED and abs(last.balance.shortfall).max() < 100 * BALANCED:
+    if is_settled(last):
         return last, steps
-    require_capacity(offers, offers.by_island(last.fill) + last.balance.shortfall)
-    raise NoSolutionError(
+    if not offers.held.any():
+        require_capacity(offers, offers.by_island(last.fill) + last.balance.shortfall)
+    message = (
         f"No dispatch found: after {len(steps) - 1} iterations the coordination equations are still out by "
-        f"{last.error:.2g} of lambda, and the balance by {steps[-1].shortfall * offers.network.base_mva:.3g} MW. "
-        + (
-            "Each cheaper dispatch tried is more than the network can carry; try --no-q-limits or --model dc."
-            if isinstance(start, AcBalance)
-            else "The loss formula may let losses grow faster than output; check its base_mva, or try --model ac."
-        )
+        f"{last.error:.2g} of lambda, and the balance by {steps[-1].shortfall * offers.network.base_mva:z.3f} MW.\n"
+    )
+    raise no_dispatch(
+        offers.circuit, message + (AT_THE_EDGE if isinstance(start, AcBalance) else WILD_FORMULA), GAVE_UP
     )
 
 
 def _at_slack(balance: AcBalance) -> Reals:
-    return balance.sensitivity.delivery[slack_nodes(balance.circuit)]
+    return balance.sensitivity.delivery[balance.circuit.grid.node_of_bus[slack_buses(balance.circuit)]]
 
 
 def _own_flow(own: Circuit, options: Options) -> Solution:

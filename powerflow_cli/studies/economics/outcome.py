@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from powerflow_cli.model.arrays import Reals
 from powerflow_cli.model.table import Table
-from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.results.solution import OVERLOADED, Diagnosis, Solution, Unsolved
 
 
 class Step(NamedTuple):
@@ -25,4 +27,10 @@ class Outcome(NamedTuple):
     own_outputs: Reals | None  # the file's dispatch as the model balances it, if it can
     flow: Solution | None = None  # the power flow at the answer, where the model has one
     binding_lines: Table | None = None
+    own_overloads: bool = False  # whether the file's dispatch breaks a rating that the model keeps to
     warnings: tuple[str, ...] = ()
+
+
+def no_dispatch(circuit: Circuit, message: str, kind: str = OVERLOADED) -> Unsolved:
+    """Return the failure in the form of an unsolved power flow, which scripts already know how to read."""
+    return Unsolved(Solution(circuit, Options(), Diagnosis(kind, message), []))

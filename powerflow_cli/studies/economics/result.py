@@ -13,7 +13,7 @@ from powerflow_cli.model.table import Table
 from powerflow_cli.studies.economics.ac_balance import scheduled
 from powerflow_cli.studies.economics.costs import AT_LIMIT, Offers
 from powerflow_cli.studies.economics.formula_balance import demand
-from powerflow_cli.studies.economics.models import slack_nodes
+from powerflow_cli.studies.economics.models import slack_buses
 from powerflow_cli.studies.economics.outcome import Outcome, Step
 
 
@@ -47,6 +47,8 @@ class Dispatch:
         own, running = self._outcome.own_outputs, self._circuit.roles.running
         at_min, at_max = outputs < generators.p_min + AT_LIMIT, outputs > generators.p_max - AT_LIMIT
         limit = np.array([None, "min", "max", "fixed"], object)[(at_min + 2 * at_max) * running]
+        held_at = offers.by_unit(np.where(offers.held[offers.unit] > 0, offers.high, offers.low))
+        limit[(offers.held != 0) & (abs(outputs - held_at) < AT_LIMIT) & ~at_min & ~at_max] = "network"
         with np.errstate(divide="ignore"):
             penalty = 1 / self._outcome.delivery
         return Table(
@@ -71,14 +73,13 @@ class Dispatch:
 
     @cached_property
     def islands(self) -> Table:
-        slacks = slack_nodes(self._circuit)
-        live = np.flatnonzero(slacks >= 0)
-        island = self._circuit.grid.island[self._circuit.generator_node]
+        slacks, offers = slack_buses(self._circuit), self._offers
+        live = np.argsort(slacks)[np.count_nonzero(slacks < 0) :]
         return Table(
-            slack_bus=self._circuit.bus_numbers(slacks[live]),
-            p_gen_mw=np.bincount(island, self._answer.outputs)[live] * self._base,
+            slack_bus=self.network.buses.number[slacks[live]],
+            p_gen_mw=offers.by_island(offers.split(self._answer.outputs))[live] * self._base,
             lambda_per_mwh=self._lambdas(self._answer)[live],
-        ).take(np.argsort(self._circuit.grid.bus_of_node[slacks[live]]))
+        )
 
     @cached_property
     def trace(self) -> Table:
@@ -96,11 +97,10 @@ class Dispatch:
 
     @cached_property
     def own_breaks_limits(self) -> bool:
-        """Whether the file's dispatch has a unit outside its limits, and so may be the cheaper one."""
+        """Whether the file's dispatch breaks a limit that this one keeps to, and so may be the cheaper."""
         own, generators = self._outcome.own_outputs, self.network.generators
-        return own is not None and bool(
-            (abs(own - own.clip(generators.p_min, generators.p_max)) > 1e-6)[self._circuit.roles.running].any()
-        )
+        beyond = 0.0 if own is None else abs(own - own.clip(generators.p_min, generators.p_max))
+        return self._outcome.own_overloads or bool(np.any(beyond * self._circuit.roles.running > 1e-6))
 
     def dispatched(self) -> Network:
         """Return the case with these outputs, and with the power flow's solution where the model has one."""
