@@ -19,9 +19,10 @@ from powerflow_cli.studies.economics.increments import equal_increments
 # on to the next: where thousands of units have equal flat costs, further digits are slow to win and worth nothing.
 AIMS = (1e-8, 3e-7, 1e-5, 5e-5)
 BALANCED, LEAST_MOVE = 1e-8, 1e-12  # p.u.
+EDGE = 1e-5  # p.u.; a network that cannot take so small a step is at the end of what it can carry
 NEGLIGIBLE = 1e-7  # of the cost
 PATIENCE = 3  # steps of negligible gain, after which the losses must keep to one smooth piece
-MOST_STEPS, MOST_SWEEPS = 80, 600
+MOST_STEPS, MOST_SWEEPS = 150, 600
 
 
 class Balance(Protocol):
@@ -72,6 +73,8 @@ class Coordination:
             gain = self._gain(now, fill, lambdas, reached) if reached else -np.inf
             if not reached and damping and self._hold_strained(now):
                 continue
+            if not reached and abs(move).max() < EDGE:
+                break
             if not reached or gain < -NEGLIGIBLE:
                 damping = max(4 * damping, abs(self._excess(now.fill, lambdas, now.balance) @ move) / (move @ move))
                 continue

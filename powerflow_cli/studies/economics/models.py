@@ -32,6 +32,7 @@ AT_THE_EDGE = (
     "The cost still falls where the network can carry no more, so the network sets the answer and not the losses; "
     "try --model dc, or --no-q-limits if reactive power is what runs out."
 )
+NO_FIRST_FLOW = "No dispatch found: the power flow failed at each schedule tried within the units' limits."
 WILD_FORMULA = "By the loss formula, more output delivers less; check its base_mva, or try --model ac."
 
 
@@ -135,7 +136,8 @@ def _first_flow(offers: Offers, base: Solution, options: Options) -> Solution:
         circuit = Circuit(scheduled(offers.network, outputs), distributed_slack=True, like=offers.circuit.grid)
         if (flow := solve_circuit(circuit, options._replace(distributed_slack=True, diagnosis=False))).converged:
             return flow
-    return solve_circuit(circuit, options._replace(distributed_slack=True)).require()
+    solve_circuit(base.circuit, options).require()  # once more, for the diagnosis
+    raise no_dispatch(offers.circuit, NO_FIRST_FLOW, GAVE_UP)
 
 
 def _first_schedules(offers: Offers, base: Solution) -> Iterator[Reals]:
