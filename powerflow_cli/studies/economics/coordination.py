@@ -19,7 +19,7 @@ from powerflow_cli.studies.economics.increments import equal_increments
 # on to the next: where thousands of units have equal flat costs, further digits are slow to win and worth nothing.
 AIMS = (1e-8, 3e-7, 1e-5, 5e-5)
 BALANCED, LEAST_MOVE = 1e-8, 1e-12  # p.u.
-EDGE = 1e-5  # p.u.; a network that cannot take so small a step is at the end of what it can carry
+EDGE = 0.03  # p.u.; a network that cannot take so small a step is at the end of what it can carry
 NEGLIGIBLE = 1e-7  # of the cost
 PATIENCE = 3  # steps of negligible gain, after which the losses must keep to one smooth piece
 MOST_STEPS, MOST_SWEEPS = 150, 600
@@ -71,10 +71,8 @@ class Coordination:
                 break
             reached = now.balance.at(offers.by_unit(fill), settling=idle >= PATIENCE)
             gain = self._gain(now, fill, lambdas, reached) if reached else -np.inf
-            if not reached and damping and self._hold_strained(now):
+            if not reached and damping and self._hold_culprits(now, offers.by_unit(move)):
                 continue
-            if not reached and abs(move).max() < EDGE:
-                break
             if not reached or gain < -NEGLIGIBLE:
                 damping = max(4 * damping, abs(self._excess(now.fill, lambdas, now.balance) @ move) / (move @ move))
                 continue
@@ -123,10 +121,14 @@ class Coordination:
             offers, point, slope + bend * (point - fill) + pull, bend + stiffness, delivery, wanted
         )
 
-    def _hold_strained(self, now: Iterate) -> bool:
-        """Hold units that send into a strained branch or, failing those, units at its far end."""
-        strain = now.balance.strain()
-        return self.offers.hold(now.fill, strain.clip(min=0)) or self.offers.hold(now.fill, strain)
+    def _hold_culprits(self, now: Iterate, move: Reals) -> bool:
+        """Hold the units to blame for a move that the network could not carry. Return whether there were any.
+
+        They send into a strained branch, or else stand at its far end, or else push hardest at the network's edge.
+        """
+        strain, longest = now.balance.strain(), abs(move).max()
+        pushing = np.sign(move) * (abs(move) >= longest / 2) * (longest < EDGE)
+        return any(self.offers.hold(now.fill, sides) for sides in (strain.clip(min=0), strain, pushing))
 
     def _gain(self, now: Iterate, fill: Reals, lambdas: Reals, balance: Balance) -> float:
         """Return the fraction of the cost that a step saves, with any shortfall bought at lambda."""

@@ -65,7 +65,7 @@ class Offers:
         """Keep units from rising (side 1) or falling (side -1) past this fill. Return whether any could have."""
         side = sides[self.unit]
         low, high = np.where(side < 0, fill, self.low), np.where(side > 0, fill, self.high)
-        narrowed = ((low > self.low) | (high < self.high)) & (self.held[self.unit] == 0)
+        narrowed = (low > self.low) | (high < self.high)
         self.low, self.high = np.where(narrowed, low, self.low), np.where(narrowed, high, self.high)
         self.held[self.unit[narrowed]] = side[narrowed]
         return bool(narrowed.any())

@@ -102,7 +102,7 @@ def _cautions(own: Circuit, offers: Offers, outcome: Outcome) -> Iterator[str]:
     if offers.held.any():
         yield (
             f"The network cannot carry all that is wanted of {named('generator', np.flatnonzero(offers.held) + 1)}. "
-            "Each was held short of what its branch can take, so a slightly cheaper dispatch may exist."
+            "Each was held where it stood, so this dispatch is near the network's edge, and may not be the cheapest."
         )
     if outcome.own_outputs is None:
         yield "The file's own dispatch has no solution, so there is no saving to report."

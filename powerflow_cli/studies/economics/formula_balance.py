@@ -89,7 +89,7 @@ def fitted(formula: LossFormula, circuit: Circuit) -> FittedFormula:
 
 
 def doubts(formula: LossFormula, circuit: Circuit) -> Iterator[str]:
-    """Yield what is odd about a formula that was typed in."""
+    """Yield what is odd about a formula."""
     if (left_out := np.setdiff1d(np.flatnonzero(circuit.roles.running) + 1, formula.gens)).size:
         yield f"The loss formula leaves out {named('generator', left_out)}, whose penalty factor is therefore 1."
     if not np.allclose(formula.b, formula.b.T, rtol=1e-6, atol=1e-12):
@@ -97,4 +97,7 @@ def doubts(formula: LossFormula, circuit: Circuit) -> Iterator[str]:
     try:
         np.linalg.cholesky(formula.b + formula.b.T + (1e-6 * abs(formula.b).max() + 1e-30) * np.eye(len(formula.b)))
     except np.linalg.LinAlgError:
-        yield "The loss formula is not convex (B has a negative eigenvalue), so a cheaper dispatch may exist."
+        yield (
+            "The loss formula is not convex: B has a negative eigenvalue, from a slip or negative resistances. "
+            "The dispatch may count on savings that are not there; compare it with --model ac."
+        )

@@ -41,13 +41,12 @@ def lossless_dispatch(offers: Offers, own: Circuit) -> Outcome:
 
 
 def formula_dispatch(offers: Offers, own: Circuit, options: Options, formula: LossFormula | None) -> Outcome:
-    if formula is not None:
-        outcome = _by_formula(offers, own, fitted(formula, offers.circuit))
-        return outcome._replace(warnings=tuple(doubts(formula, offers.circuit)))
-    kron.require_few_units(own.network)
-    base = _own_flow(own, options)
-    base = base if base.converged else _first_flow(offers, base, options)
-    return _by_formula(offers, own, fitted(kron.kron_formula(base), offers.circuit))
+    if formula is None:
+        kron.require_few_units(own.network)
+        base = _own_flow(own, options)
+        formula = kron.kron_formula(base if base.converged else _first_flow(offers, base, options))
+    outcome = _by_formula(offers, own, fitted(formula, offers.circuit))
+    return outcome._replace(warnings=tuple(doubts(formula, offers.circuit)))
 
 
 def ac_dispatch(offers: Offers, own: Circuit, options: Options) -> Outcome:
@@ -71,7 +70,8 @@ def slack_buses(circuit: Circuit) -> Integers:
 
 def require_capacity(offers: Offers, needed: Reals) -> None:
     """Refuse a need that lies outside what an island's units can give together."""
-    least, most, base = offers.by_island(offers.low), offers.by_island(offers.high), offers.network.base_mva
+    generators, base = offers.network.generators, offers.network.base_mva
+    least, most = (offers.by_island(offers.split(limit)) for limit in (generators.p_min, generators.p_max))
     for island in np.flatnonzero((needed > most + BALANCED) | (needed < least - BALANCED))[:1]:
         load, slack = demand(offers.circuit)[island], offers.network.buses.number[slack_buses(offers.circuit)[island]]
         where = f" in the island of bus {slack}" if len(set(offers.island)) > 1 else ""
@@ -111,8 +111,7 @@ def _settle(offers: Offers, start: Balance) -> tuple[Iterate, list[Step]]:
     last = Coordination(offers).settle(start, record)
     if is_settled(last):
         return last, steps
-    if not offers.held.any():
-        require_capacity(offers, offers.by_island(last.fill) + last.balance.shortfall)
+    require_capacity(offers, offers.by_island(last.fill) + last.balance.shortfall)
     message = (
         f"No dispatch found: after {len(steps) - 1} iterations the coordination equations are still out by "
         f"{last.error:.2g} of lambda, and the balance by {steps[-1].shortfall * offers.network.base_mva:z.3f} MW.\n"

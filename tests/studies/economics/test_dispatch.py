@@ -149,6 +149,15 @@ def test_a_unit_is_held_where_its_branch_can_take_no_more():
     assert "cannot carry all that is wanted of generator 2" in found.warnings[0]
 
 
+def test_a_unit_is_held_where_the_voltage_would_collapse():
+    buses = [{"kind": 3}, {"kind": 2, "p_load": 100, "q_load": 60}]
+    units = [{"bus": 1, "p_max": 400}, {"bus": 2, "p": 90, "p_max": 400, "q_min": 0, "q_max": 10}]
+    found = dispatch(priced(network_of(buses, [line(1, 2, 0.4)], units), [10, 0], [30, 0]))
+    assert outputs(found)[0] == pytest.approx(np.sqrt(1.25**2 - 0.5 / 0.4) * 100, abs=3)  # the nose of the line
+    assert "network" in found.generators["limit"]
+    assert_physics(found.solution)
+
+
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(("scale", "words"), [(2.6, "at most 530 MW"), (0.5, "at least 132.5 MW")])
 def test_a_load_outside_the_units_range_has_no_dispatch(model, scale, words):
@@ -204,3 +213,12 @@ def test_faulty_costs_are_refused(cost, words):
 def test_refusals(network, options, words):
     with pytest.raises(InputError, match=words):
         dispatch(network, **options)
+
+
+def test_a_least_cost_on_a_reactive_limit_settles_with_a_warning():
+    """Bus 2 leaves its least Q as the line takes more, and the losses then grow faster."""
+    buses = [{"kind": 3}, {"kind": 2, "p_load": 100}]
+    units = [{"bus": 1, "p_max": 400}, {"bus": 2, "p": 90, "p_max": 400, "q_min": 20}]
+    found = dispatch(priced(network_of(buses, [line(1, 2, 0.2, r=0.05)], units), [10, 0], [10.67, 0]))
+    assert_coordinated(found, 1e-4)
+    assert "Kept at a reactive limit" in found.warnings[0]
