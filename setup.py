@@ -7,9 +7,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 KERNEL = Path("powerflow_cli/solvers/kernel")
-MODULES = {"graph": [], "loops": [], "lu": []}
+MODULES = {"graph": [], "numeric": []}
 if platform.machine().lower() in ("x86_64", "amd64"):
-    MODULES["lu_avx2"] = ["-mavx2", "-mfma"]  # loaded only where the processor has both
+    MODULES["numeric_avx2"] = ["-mavx2", "-mfma"]  # loaded only where the processor has both
 
 extensions = cythonize(
     [
@@ -18,8 +18,7 @@ extensions = cythonize(
             [str(KERNEL / f"{name}.pyx")],
             include_dirs=[str(KERNEL)],
             depends=[str(KERNEL / "block.h")],
-            define_macros=[("CYTHON_CCOMPLEX", "0")],  # plain arithmetic, without C99's checks for infinities
-            extra_compile_args=["-O3", "-g0", "-Wno-psabi", *flags],
+            extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-Wno-psabi", *flags],
         )
         for name, flags in MODULES.items()
     ],
@@ -33,7 +32,7 @@ setup(
     ext_modules=extensions,
     packages=[*find_packages(include=["powerflow_cli*"]), "powerflow_cli.cases"],
     package_dir={"powerflow_cli.cases": "cases"},
-    package_data={"powerflow_cli": ["py.typed"], "powerflow_cli.cases": ["*.m", "*.md", "*/*.csv"]},
+    package_data={"powerflow_cli": ["py.typed"], "powerflow_cli.cases": ["*.m", "*.md", "*.json", "*/*.csv"]},
     include_package_data=False,
     options={"build_ext": {"parallel": True}},
 )

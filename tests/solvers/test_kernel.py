@@ -58,12 +58,12 @@ def test_factors_solve_the_matrix_and_its_transpose(seed):
 @compiled
 @given(seeds)
 def test_every_build_of_the_lu_agrees_with_superlu(seed):
-    from powerflow_cli.solvers.kernel import lu
+    from powerflow_cli.solvers.kernel import numeric
 
     p = problem(seed)
     wanted = p.vector.copy()
     SuperLU(p.pattern, p.first, p.second, p.kind).solve(wanted)
-    for build in {lu.BlockLU, engine.BlockLU}:
+    for build in {numeric.BlockLU, engine.BlockLU}:
         blocks, found = build(p.pattern), p.vector.copy()
         assert blocks.factor(p.first, p.second, p.kind)
         blocks.solve(found)
@@ -126,6 +126,15 @@ def test_a_singular_matrix_is_refused():
 def test_a_tree_is_ordered_without_fill():
     leaves = np.arange(1, 50_000)
     assert len(kernel.Pattern(50_000, leaves // 10_000, leaves).fill[1]) == len(leaves)
+
+
+def test_a_large_grid_is_solved_in_its_cache_friendly_order():
+    nodes = np.arange(150 * 150).reshape(150, 150)
+    pattern = kernel.Pattern(nodes.size, np.append(nodes[1:], nodes[:, 1:]), np.append(nodes[:-1], nodes[:, :-1]))
+    entries, wanted = np.full(len(pattern.columns), -1 + 0j), np.exp(1j * np.arange(nodes.size))
+    entries[pattern.diagonal] = 5
+    factors = kernel.Factors(pattern).factor(entries, 1j * entries, np.full(nodes.size, PQ, np.int8))
+    assert abs(factors.solve(kernel.multiply(pattern, entries, wanted)) - wanted).max() < 1e-12
 
 
 def test_the_version_names_the_engine():

@@ -52,6 +52,12 @@ def test_the_result_says_which_start_worked():
     assert pf.solve(edited(stored, "buses", slice(None), vm=0, va=0)).start == "estimate"
 
 
+def test_a_stored_solution_with_buses_at_their_limits_needs_no_iteration():
+    first = pf.solve(pf.read_case("ieee118"))
+    again = pf.solve(edited(first.network, "buses", slice(None), vm=first.state.vm, va=first.state.va))
+    assert again.iterations == 0 and (again.state.side == first.state.side).all() and again.state.side.any()
+
+
 def test_a_transformer_that_turns_by_150_degrees_needs_no_stored_angles():
     network = network_of([{"kind": SLACK}, {}, {"p_load": 50}], [line(1, 2, shift=150), line(2, 3)], [{"bus": 1}])
     solution = pf.solve(network)

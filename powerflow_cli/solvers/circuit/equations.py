@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from powerflow_cli.model.arrays import Complexes, Integers, Reals
-from powerflow_cli.model.network import PQ, PV
+from powerflow_cli.model.network import PV
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.grid import Grid
 
@@ -37,7 +35,7 @@ class Equations:
 
     def pinned(self, voltage: Complexes) -> Complexes:
         """Return the voltages with PV magnitudes and slack voltages at their targets."""
-        voltage, pv, fixed = voltage.copy(), np.flatnonzero(self.kind == PV), np.flatnonzero(self.kind > PV)
+        voltage, pv, fixed = voltage.copy(), (self.kind == PV).nonzero(), (self.kind > PV).nonzero()
         voltage[pv] *= abs(self.target[pv]) / abs(voltage[pv])
         voltage[fixed] = self.target[fixed]
         return voltage
@@ -59,10 +57,6 @@ class Equations:
     def shared(self, excess: Complexes) -> Reals | float:
         """Return each node's part of its island's total excess of P."""
         return 0.0 if self.share is None else self.share * self.grid.island_total(excess.real)
-
-    @cached_property
-    def pq(self) -> Integers:
-        return np.flatnonzero(self.kind == PQ)
 
     @cached_property
     def _constant_injection(self) -> Complexes:

@@ -34,12 +34,16 @@ class Grid:
         branches, is_switch = _working_branches(network)
         if like is not None and np.array_equal(is_switch, like.is_switch):
             pattern, node_of_bus = like.pattern, like.node_of_bus
-        else:
+        elif is_switch.any():
             tails, heads = branches.from_bus, branches.to_bus
             group = kernel.components(len(network.buses), tails[is_switch], heads[is_switch])
             pattern = kernel.Pattern(int(group.max()) + 1, group[tails], group[heads])
             node_of_bus = pattern.place[group]
-        island = kernel.components(pattern.size, pattern.tails[branches.in_service], pattern.heads[branches.in_service])
+        else:
+            pattern = kernel.Pattern(len(network.buses), branches.from_bus, branches.to_bus)
+            node_of_bus = pattern.place
+        on = slice(None) if branches.in_service.all() else branches.in_service
+        island = kernel.components(pattern.size, pattern.tails[on], pattern.heads[on])
         shunt = sum_by(node_of_bus, network.buses.shunt, pattern.size)
         ybus = assemble(pattern, branch_admittances(branches), shunt)
         return cls(pattern, node_of_bus, branches, is_switch, shunt, island, ybus)

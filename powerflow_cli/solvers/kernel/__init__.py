@@ -6,10 +6,10 @@ from powerflow_cli.solvers.kernel.pattern import Pattern
 
 ENGINE: str = engine.NAME
 components = engine.graph.components
-multiply = engine.loops.multiply
-mismatch = engine.loops.mismatch
-corrected = engine.loops.corrected
-sweep = engine.loops.sweep
-heavier_flows = engine.loops.heavier_flows
+multiply = engine.numeric.multiply
+mismatch = engine.numeric.mismatch
+corrected = engine.numeric.corrected
+sweep = engine.numeric.sweep
+heavier_flows = engine.numeric.heavier_flows
 
 __all__ = ["Factors", "Pattern", "jacobian_entries"]

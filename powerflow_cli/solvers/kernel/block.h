@@ -1,20 +1,36 @@
-/* A real 2x2 matrix in one vector register, stored by columns. The C operators + - * act entry by entry. */
+/* Vector types, on which the C operators + - * act entry by entry, and a scalar stands for all entries.
+   A Pair is two reals, or one complex number. A Block is a real 2x2 matrix, stored by columns. */
 
 typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
 typedef double Block __attribute__((vector_size(32), aligned(8), may_alias));
 
-/* The matrix [a b; c d]. */
-static inline Block block(double a, double b, double c, double d) { return (Block){a, c, b, d}; }
+static inline Pair pair(double re, double im) { return (Pair){re, im}; }
+static inline double real(Pair z) { return z[0]; }
+static inline double imag(Pair z) { return z[1]; }
+static inline double squared(Pair z) { return z[0] * z[0] + z[1] * z[1]; }
+static inline Pair conjugate(Pair z) { return z * (Pair){1, -1}; }
+static inline Pair times_j(Pair z) { return (Pair){z[1], z[0]} * (Pair){-1, 1}; }
+static inline Pair times(Pair z, Pair w) { return z * w[0] + times_j(z) * w[1]; }
 
-static inline Block product(Block m, Block n) {
-    return (Block){m[0], m[1], m[0], m[1]} * (Block){n[0], n[0], n[2], n[2]}
-         + (Block){m[2], m[3], m[2], m[3]} * (Block){n[1], n[1], n[3], n[3]};
+static inline Block block(Pair first, Pair second) { return (Block){first[0], first[1], second[0], second[1]}; }
+static inline Block transpose(Block m) { return (Block){m[0], m[2], m[1], m[3]}; }
+static inline double total(Block m) { return m[0] + m[1] + m[2] + m[3]; }
+
+static inline Block inverse(Block m) {
+    return (Block){m[3], m[1], m[2], m[0]} * (Block){1, -1, -1, 1} * (1 / (m[0] * m[3] - m[1] * m[2]));
 }
 
-static inline Block inverse(Block m) { return (Block){m[3], -m[1], -m[2], m[0]} * (1 / (m[0] * m[3] - m[1] * m[2])); }
+/* m x, and m' x. From memory, the halves of a block load faster than they are split. */
+static inline Pair apply(const Block *m, Pair x) { return ((const Pair *)m)[0] * x[0] + ((const Pair *)m)[1] * x[1]; }
+static inline Pair apply_transposed(const Block *m, Pair x) {
+    Block flipped = transpose(*m);
+    return apply(&flipped, x);
+}
 
-static inline Block transpose(Block m) { return (Block){m[0], m[2], m[1], m[3]}; }
-
-static inline Pair apply(Block m, Pair x) { return (Pair){m[0], m[1]} * x[0] + (Pair){m[2], m[3]} * x[1]; }
-
-static inline double total(Block m) { return m[0] + m[1] + m[2] + m[3]; }
+/* m n, and c - m n */
+#define BY_FIRST_COLUMN(m, n) (Block){m[0], m[1], m[0], m[1]} * (Block){n[0], n[0], n[2], n[2]}
+#define BY_SECOND_COLUMN(m, n) (Block){m[2], m[3], m[2], m[3]} * (Block){n[1], n[1], n[3], n[3]}
+static inline Block product(Block m, Block n) { return BY_FIRST_COLUMN(m, n) + BY_SECOND_COLUMN(m, n); }
+static inline Block less_product(Block c, Block m, Block n) {
+    return c - BY_FIRST_COLUMN(m, n) - BY_SECOND_COLUMN(m, n);
+}

@@ -1,7 +1,8 @@
-# The elimination graph of the minimum degree ordering. Part of graph.pyx.
+# The elimination graph of the minimum fill ordering. Part of graph.pyx.
 
 cimport cython
 from libc.limits cimport INT_MAX
+from libc.math cimport sqrt
 from libc.stdlib cimport calloc, free, realloc
 
 cdef enum:
@@ -10,14 +11,18 @@ cdef enum:
 cdef struct Node:
     int start, length, capacity  # its neighbours in the pool; eliminated ones linger until the next scan
     int degree
-    int previous, next  # in the ring of the nodes of that degree
+    int previous, next  # in the ring of the nodes of that score
 
 
 @cython.final
 cdef class EliminationGraph:
-    """A graph from which the node of least degree is taken, again and again, leaving its neighbours all joined."""
+    """A graph from which node after node is taken, each leaving its neighbours all joined.
 
-    cdef Node* nodes  # followed by one head a degree, for the rings
+    The next is the one that adds the fewest edges, as estimated by Rothberg and Eisenstat (1998): of the pairs among
+    its d neighbours, those among the c that the last elimination beside it has just joined are there already.
+    """
+
+    cdef Node* nodes  # followed by one head a score, for the rings
     cdef int* seen_by  # the last node whose scan met this one, or INT_MAX once it is eliminated
     cdef int* pool
     cdef int size, lowest
@@ -27,7 +32,7 @@ cdef class EliminationGraph:
         cdef Py_ssize_t edge
         cdef int node
         self.size = size
-        self.nodes, self.seen_by = <Node*> calloc(2 * size, sizeof(Node)), <int*> calloc(size, sizeof(int))
+        self.nodes, self.seen_by = <Node*> calloc(3 * size, sizeof(Node)), <int*> calloc(size, sizeof(int))
         if not self.nodes or not self.seen_by:
             raise MemoryError
         for edge in range(len(tails)):
@@ -36,13 +41,14 @@ cdef class EliminationGraph:
         for node in range(size):
             self.move(node, self.nodes[node].capacity + SPARE)
             self.seen_by[node] = -1
-            self.nodes[size + node].previous = self.nodes[size + node].next = size + node
+        for node in range(size, 3 * size):
+            self.nodes[node].previous = self.nodes[node].next = node
         for edge in range(len(tails)):
             if tails[edge] != heads[edge]:
                 self.join(tails[edge], heads[edge])
         for node in range(size):
             self.drop_parallel_edges(node)
-            self.enter_ring(node)
+            self.enter_ring(node, 0)
 
     def __dealloc__(self):
         free(self.nodes)
@@ -50,28 +56,35 @@ cdef class EliminationGraph:
         free(self.pool)
 
     cdef int eliminate_next(self) except -1:
-        """Eliminate a node of least degree and return it. Its list is left as its neighbours at this moment."""
+        """Eliminate a node of least score and return it. Its list is left as its neighbours at this moment."""
         while self.nodes[self.size + self.lowest].next >= self.size:
             self.lowest += 1
         cdef int node = self.nodes[self.size + self.lowest].next
         self.leave_ring(node)
         self.scan(node)
         self.seen_by[node] = INT_MAX
-        cdef int a, b, neighbour, first = self.nodes[node].start, last = first + self.nodes[node].length - 1
+        cdef int k, neighbour, degree = self.nodes[node].length
+        if self.lowest > 0:
+            self.join_all(self.nodes[node].start, degree)
+        for k in range(degree):
+            neighbour = self.pool[self.nodes[node].start + k]
+            self.leave_ring(neighbour)
+            self.nodes[neighbour].degree -= 1
+            self.enter_ring(neighbour, degree - 1)
+        return node
+
+    cdef inline int join_all(self, int first, int count) except -1:
+        """Join every pair in this run of the pool that is not yet joined."""
+        cdef int a, b, last = first + count - 1
         for a in range(first, last):  # the last list is never scanned, so let it be the longest
             if self.nodes[self.pool[a]].length > self.nodes[self.pool[last]].length:
                 self.pool[a], self.pool[last] = self.pool[last], self.pool[a]
-        for a in range(first, last + 1):
-            neighbour = self.pool[a]
-            if a < last:
-                self.scan(neighbour)
+        for a in range(first, last):
+            self.scan(self.pool[a])
             for b in range(a + 1, last + 1):
-                if self.seen_by[self.pool[b]] != neighbour:
-                    self.join(neighbour, self.pool[b])
-            self.leave_ring(neighbour)
-            self.nodes[neighbour].degree -= 1
-            self.enter_ring(neighbour)
-        return node
+                if self.seen_by[self.pool[b]] != self.pool[a]:
+                    self.join(self.pool[a], self.pool[b])
+        return 0
 
     cdef inline void scan(self, int node) noexcept:
         """Mark the node's neighbours as seen by it, and drop the eliminated ones from its list."""
@@ -124,11 +137,13 @@ cdef class EliminationGraph:
         self.used += capacity
         return 0
 
-    cdef inline void enter_ring(self, int node) noexcept:
-        cdef int head = self.size + self.nodes[node].degree, tail = self.nodes[head].previous
-        self.nodes[node].previous, self.nodes[node].next = tail, head
-        self.nodes[tail].next = self.nodes[head].previous = node
-        self.lowest = min(self.lowest, self.nodes[node].degree)
+    cdef inline void enter_ring(self, int node, double c) noexcept:
+        cdef double d = self.nodes[node].degree
+        cdef int score = <int> (2 * sqrt(d * (d - 1) - c * (c - 1)))  # the root keeps the rings few
+        cdef int head = self.size + score, first = self.nodes[head].next
+        self.nodes[node].previous, self.nodes[node].next = head, first
+        self.nodes[first].previous = self.nodes[head].next = node
+        self.lowest = min(self.lowest, score)
 
     cdef inline void leave_ring(self, int node) noexcept:
         self.nodes[self.nodes[node].previous].next = self.nodes[node].next

@@ -14,6 +14,8 @@ cdef extern from *:
 
 has_avx2 = HAS_AVX2
 
+cdef int CACHED_NODES = 20_000  # up to about here the factors fit the cache in any order
+
 
 def components(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
     """Label the connected components 0, 1, ... in the order of their first nodes."""
@@ -64,8 +66,8 @@ def rows(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
     return starts.base, columns.base, forward.base, backward.base
 
 
-def minimum_degree(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
-    """Return each node's place in the elimination order, and the pattern of the factors in that order.
+def minimum_fill(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] heads):
+    """Return each node's place in the elimination order, and the starts and columns of the rows of U and of L.
 
     The neighbours that a node has when it is eliminated are its row of U, so the pattern comes free.
     """
@@ -77,20 +79,39 @@ def minimum_degree(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] 
     for step in range(size):
         order[step] = graph.eliminate_next()
         place[order[step]] = step
+    if size > CACHED_NODES:
+        postorder(graph, order, place)
+    for step in range(size):
         starts[step + 1] = starts[step] + graph.nodes[order[step]].length
     cdef int[::1] columns = np.empty(starts[size], np.intc)
     for step in range(size):
         node = &graph.nodes[order[step]]
         for k in range(node.length):
             columns[starts[step] + k] = place[graph.pool[node.start + k]]
-    return place.base, (starts.base, columns.base, *by_columns(starts, columns))
+    return place.base, (starts.base, columns.base, *transposed(starts, columns))
 
 
-cdef tuple by_columns(const int[::1] starts, const int[::1] columns):
-    """Index U's pattern by columns, which is L's by rows: the starts, and each entry's row and position in U."""
+cdef postorder(EliminationGraph graph, int[::1] order, Py_ssize_t[::1] place):
+    """Renumber so that each subtree of the elimination tree is one run, which keeps its rows in the cache together."""
+    cdef int step, k, size = len(order)
+    cdef int[::1] parent = np.full(size, size, np.intc), old = order.copy()
+    cdef int[::1] weight = np.ones(size + 1, np.intc), end = np.full(size + 1, size, np.intc)  # of each subtree
+    cdef Node* node
+    for step in range(size):
+        node = &graph.nodes[order[step]]
+        for k in range(node.length):
+            parent[step] = min(parent[step], place[graph.pool[node.start + k]])
+        weight[parent[step]] += weight[step]
+    for step in reversed(range(size)):
+        end[step] = place[old[step]] = end[parent[step]] - 1
+        order[end[step]] = old[step]
+        end[parent[step]] -= weight[step]
+
+
+cdef tuple transposed(const int[::1] starts, const int[::1] columns):
+    """Return the starts and columns of a pattern's transpose, with each row in order."""
     cdef int row, entry, size = len(starts) - 1
-    cdef int[::1] ends = np.zeros(size + 1, np.intc)
-    cdef int[::1] rows = np.empty(len(columns), np.intc), entries = np.empty(len(columns), np.intc)
+    cdef int[::1] ends = np.zeros(size + 1, np.intc), rows = np.empty(len(columns), np.intc)
     for entry in range(len(columns)):
         ends[columns[entry]] += 1
     for row in range(size):
@@ -98,8 +119,8 @@ cdef tuple by_columns(const int[::1] starts, const int[::1] columns):
     for row in reversed(range(size)):
         for entry in range(starts[row], starts[row + 1]):
             ends[columns[entry]] -= 1
-            rows[ends[columns[entry]]], entries[ends[columns[entry]]] = row, entry
-    return ends.base, rows.base, entries.base
+            rows[ends[columns[entry]]] = row
+    return ends.base, rows.base
 
 
 include "elimination.pxi"

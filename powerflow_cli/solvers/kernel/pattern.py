@@ -19,8 +19,8 @@ class Pattern:
 
     def __init__(self, size: int, tails: Integers, heads: Integers) -> None:
         self.size = size
-        self.place, self.fill = graph.minimum_degree(size, tails, heads)
-        self.tails, self.heads = self.place[tails], self.place[heads]
+        self.place, self.fill = graph.minimum_fill(size, tails, heads)
+        self.tails, self.heads = self.place.take(tails), self.place.take(heads)
         self.starts, self.columns, self.forward, self.backward = graph.rows(size, self.tails, self.heads)
         self.diagonal = self.starts[:-1].astype(np.intp)
 

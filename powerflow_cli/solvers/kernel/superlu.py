@@ -1,4 +1,4 @@
-"""The block matrices of `lu.pyx`, factored by SciPy's SuperLU, which pivots."""
+"""The block matrices of `lu.pxi`, factored by SciPy's SuperLU, which pivots."""
 
 import numpy as np
 from scipy import sparse

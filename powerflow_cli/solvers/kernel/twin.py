@@ -1,4 +1,4 @@
-"""The kernel's functions on SciPy and NumPy, for installs without a compiler. The .pyx files document them."""
+"""The kernel's functions on SciPy and NumPy, for installs without a compiler. The Cython files document them."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def rows(size: int, tails: Integers, heads: Integers) -> tuple[Integers, Integer
     return np.searchsorted(row[order], np.arange(size + 1)), column[order], forward, backward
 
 
-def minimum_degree(size: int, tails: Integers, heads: Integers) -> tuple[Integers, None]:
+def minimum_fill(size: int, tails: Integers, heads: Integers) -> tuple[Integers, None]:
     """Keep the order, as SuperLU finds its own."""
     return np.arange(size), None
 

@@ -38,11 +38,12 @@ class Ladder:
 
     def climb(self, last_resort: bool = True) -> Attempt:
         """Return the first attempt that reaches the operable root, else one that reached any root, else the first."""
-        options, limits = self.options, ReactiveLimits(self.circuit, self.options)
+        options, equations, limits = self.options, self.circuit.equations, ReactiveLimits(self.circuit, self.options)
         method, limit = choose_method(self.circuit, options)
         iterate = solver(method, options.tol, limit if options.max_iter is None else options.max_iter)
         for name, voltage in self._starts():
-            self.attempts.append(self._judged(name, limits.solve(iterate, self.circuit.equations, voltage)))
+            held = limits.held_at(equations, voltage) if name == "case" else None
+            self.attempts.append(self._judged(name, limits.solve(iterate, equations, voltage, held)))
             if self.attempts[-1].is_operable:
                 return self.attempts[-1]
         stopped_by_user = options.max_iter is not None and any(a.run.end == OUT_OF_ITERATIONS for a in self.attempts)

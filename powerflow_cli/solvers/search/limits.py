@@ -15,6 +15,7 @@ from powerflow_cli.solvers.search.iteration import Round, Run, Solver
 
 Q_MARGIN, V_MARGIN = 1e-7, 1e-8  # p.u., so that rounding switches nothing
 MOST_RELEASES = 3
+STORED = 1e-6  # p.u.; voltages with less mismatch than this were written by a solver, with all their digits
 
 
 class ReactiveLimits:
@@ -49,6 +50,16 @@ class ReactiveLimits:
         held = np.zeros(equations.grid.size, np.int8)
         held[self.nodes] = side
         return run._replace(rounds=rounds + run.rounds, side=held)
+
+    def held_at(self, equations: Equations, voltage: Complexes) -> Integers | None:
+        """Return the sides of a stored solution in which nodes are held, or None if the voltages are no such thing."""
+        if not (self.enforced and self.releases):
+            return None
+        below = abs(equations.target[self.nodes]) - abs(voltage[self.nodes])
+        held = np.zeros(equations.grid.size, np.int8)
+        held[self.nodes] = (below > V_MARGIN) & (self.high < np.inf)
+        held[self.nodes] -= (below < -V_MARGIN) & (self.low > -np.inf)
+        return held if held.any() and self._holding(equations, held[self.nodes]).at(voltage).largest < STORED else None
 
     def distances(self, run: Run, voltage_change: Complexes, q_change: Reals) -> Reals:
         """Return how many such changes it would take to switch each of the nodes, to first order."""

@@ -1,0 +1,154 @@
+# Sparse LU on 2x2 blocks, one block row a node, without pivoting across nodes. Part of numeric.pyx.
+# A = L U, where U has a unit diagonal and L holds the pivots.
+
+# Entries of U are near 1 in a power network. Past 1e8, half of the digits are lost and pivoting is called for.
+cdef double MOST_SQUARED_GROWTH = 1e16
+cdef Block ZERO = block(pair(0, 0), pair(0, 0)), IDENTITY = block(pair(1, 0), pair(0, 1))
+
+cdef struct Triangle:  # by rows, without its diagonal
+    const int* starts
+    const int* columns
+    Block* blocks
+
+
+@cython.final
+cdef class BlockLU:
+    """Room for the factors of any matrix on one pattern."""
+
+    cdef object pattern, memory
+    cdef Py_ssize_t size
+    cdef const int* starts
+    cdef const int* columns
+    cdef Triangle upper, lower
+    cdef Block* inverse_pivots
+    cdef Block* work  # the row in hand, dense; all zero between rows
+
+    def __init__(self, pattern):
+        upper_starts, upper_columns, lower_starts, lower_columns = pattern.fill
+        cdef Py_ssize_t fill = len(upper_columns)
+        self.pattern, self.size = pattern, pattern.size
+        self.starts, self.columns = integers(pattern.starts), integers(pattern.columns)
+        self.memory = np.empty(2 * (2 * self.size + 2 * fill + 1), complex)
+        self.memory[: 2 * (self.size + 1)] = 0
+        self.work = <Block*> ((<size_t> pairs(self.memory) + 31) // 32 * 32)  # no block straddles two cache lines
+        self.inverse_pivots = self.work + self.size
+        self.upper = Triangle(integers(upper_starts), integers(upper_columns), self.inverse_pivots + self.size)
+        self.lower = Triangle(integers(lower_starts), integers(lower_columns), self.upper.blocks + fill)
+
+    def factor(self, first_columns, second_columns, const signed char[::1] kind):
+        """Factor the matrix whose blocks have these columns. Return whether the pivots were sound."""
+        cdef Pair* first = pairs(first_columns)
+        cdef Pair* second = pairs(second_columns)
+        cdef Py_ssize_t row, entry
+        cdef Pair kept
+        cdef Block growth = ZERO
+        for row in range(self.size):
+            kept = EQUATIONS[kind[row]]
+            for entry in range(self.starts[row], self.starts[row + 1]):
+                self.work[self.columns[entry]] += block(kept * first[entry], kept * second[entry])
+            growth += self.eliminate(row, kept)
+        return total(growth) < MOST_SQUARED_GROWTH
+
+    def factor_jacobian(self, ybus, voltage, load_slope, const signed char[::1] kind, changed=None):
+        """Factor d(P, Q) / d(angle, ln V), or redo only what depends on the rows of the `changed` nodes.
+
+        With s = Vi conj(Yij Vj), entry ij has the columns -js and s. The diagonal adds jS and S, where S sums the s.
+        """
+        cdef Pair* y = pairs(ybus)
+        cdef Pair* v = pairs(voltage)
+        cdef Pair* slope = NULL if load_slope is None else pairs(load_slope)
+        cdef const int* columns = self.columns
+        cdef const Py_ssize_t[::1] rows = np.arange(self.size) if changed is None else self.ancestors(changed)
+        cdef Block* work = self.work
+        cdef Block by_real, by_imaginary, growth = ZERO
+        cdef Pair kept, term, current, power
+        cdef Py_ssize_t k, row, entry
+        for k in range(len(rows)):
+            row = rows[k]
+            kept, current = EQUATIONS[kind[row]], pair(0, 0)
+            by_real = block(-kept * times_j(v[row]), kept * v[row])
+            by_imaginary = block(-kept * v[row], -kept * times_j(v[row]))
+            for entry in range(self.starts[row], self.starts[row + 1]):
+                term = times(v[columns[entry]], y[entry])
+                work[columns[entry]] = work[columns[entry]] + by_real * real(term) + by_imaginary * imag(term)
+                current += term
+            power = times(v[row], conjugate(current))
+            work[row] += block(kept * times_j(power), kept * (power + slope[row] if slope else power))
+            growth += self.eliminate(row, kept)
+        return total(growth) < MOST_SQUARED_GROWTH
+
+    cdef inline Block eliminate(self, Py_ssize_t row, Pair kept) noexcept:
+        """Turn the work row into its rows of L and U, and return the sum of U's squares.
+
+        An equation that is not kept has become 'this unknown does not change'.
+        """
+        cdef Block* work = self.work
+        cdef Triangle lower = self.lower, upper = self.upper
+        cdef Block multiplier, inverse_pivot, growth, kept_rows = block(kept, kept)
+        cdef Py_ssize_t k, above, entry, column
+        for k in range(lower.starts[row], lower.starts[row + 1]):
+            above = lower.columns[k]
+            lower.blocks[k] = multiplier = work[above]
+            work[above] = ZERO
+            for entry in range(upper.starts[above], upper.starts[above + 1]):
+                column = upper.columns[entry]
+                work[column] = less_product(work[column], multiplier, upper.blocks[entry])
+        inverse_pivot, work[row] = inverse(work[row] + (IDENTITY - kept_rows * IDENTITY)), ZERO
+        self.inverse_pivots[row] = inverse_pivot * transpose(kept_rows)  # blind to the dropped right sides
+        growth = inverse_pivot * ZERO  # NaN if the pivot was singular
+        for entry in range(upper.starts[row], upper.starts[row + 1]):
+            column = upper.columns[entry]
+            upper.blocks[entry] = multiplier = product(inverse_pivot, work[column])
+            work[column] = ZERO
+            growth += multiplier * multiplier
+        return growth
+
+    cdef ancestors(self, const Py_ssize_t[::1] nodes):
+        """Return these nodes and all above them in the elimination tree, in order."""
+        cdef unsigned char[::1] flags = np.zeros(self.size, bool)
+        cdef Py_ssize_t k, node, entry, parent
+        for k in range(len(nodes)):
+            node = nodes[k]
+            while node < self.size and not flags[node]:
+                flags[node], parent = True, self.size
+                for entry in range(self.upper.starts[node], self.upper.starts[node + 1]):
+                    parent = min(parent, self.upper.columns[entry])
+                node = parent
+        return flags.base.nonzero()[0]
+
+    def solve(self, values):
+        """Overwrite b with the x of A x = b."""
+        cdef Pair* x = pairs(values)
+        cdef Block* inverse_pivots = self.inverse_pivots
+        cdef Triangle lower = self.lower, upper = self.upper
+        cdef Py_ssize_t row
+        for row in range(self.size):
+            x[row] = apply(&inverse_pivots[row], remainder(lower, row, x))
+        for row in reversed(range(self.size)):
+            x[row] = remainder(upper, row, x)
+
+    def solve_transposed(self, values):
+        """Overwrite b with the x of A' x = b."""
+        cdef Pair* x = pairs(values)
+        cdef Py_ssize_t row
+        for row in range(self.size):
+            pass_on(self.upper, row, x)
+        for row in reversed(range(self.size)):
+            x[row] = apply_transposed(&self.inverse_pivots[row], x[row])
+            pass_on(self.lower, row, x)
+
+
+cdef inline Pair remainder(Triangle matrix, Py_ssize_t row, const Pair* x) noexcept:
+    """Return x[row] less the row's product with x."""
+    cdef Pair own = x[row]
+    cdef Py_ssize_t entry
+    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+        own -= apply(&matrix.blocks[entry], x[matrix.columns[entry]])
+    return own
+
+
+cdef inline void pass_on(Triangle matrix, Py_ssize_t row, Pair* x) noexcept:
+    """Take the transposed row's product with x[row] from x."""
+    cdef Py_ssize_t entry
+    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+        x[matrix.columns[entry]] -= apply_transposed(&matrix.blocks[entry], x[row])
