@@ -5,10 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from powerflow_cli.errors import named
-from powerflow_cli.model.network import ISOLATED, PQ, Network
+from powerflow_cli.model.network import ISOLATED, Network
 from powerflow_cli.parsers.writing import case_text, format_for, write_case
 from powerflow_cli.solvers.results.solution import Solution
 from powerflow_cli.solvers.solve import solve
@@ -42,21 +39,17 @@ def convert(
 
 
 def solved(solution: Solution) -> Network:
-    """Return the network with the solved voltages and outputs, from which any solver finds the same answer at once.
+    """Return the network with the solved voltages and outputs. Its `warnings` are the solution's.
 
-    For that a PV bus at a reactive limit becomes a PQ bus, as in MATPOWER. Whatever is dead keeps the file's
-    values, and so do the magnitudes and reactive powers under DC. Its `warnings` include the solution's.
+    Every bus keeps its type, also at a reactive limit. Whatever is dead keeps the file's values, and so do the
+    magnitudes and reactive powers under DC.
     """
     network, state = solution.network, solution.state
-    live, running, limited = state.kind != ISOLATED, solution.circuit.roles.running, np.flatnonzero(state.side)
-    buses = network.buses.edited(live, va=state.va[live]).edited(limited, kind=PQ)
+    live, running = state.kind != ISOLATED, solution.circuit.roles.running
+    buses = network.buses.edited(live, va=state.va[live])
     generators = network.generators.edited(running, p=state.outputs.real[running])
     if solution.method != "dc":
         buses = buses.edited(live, vm=state.vm[live])
         generators = generators.edited(running, q=state.outputs.imag[running])
-    warnings = list(solution.warnings)
-    if limited.size:
-        where = named("bus", buses.number[limited].tolist())
-        warnings.append(f"Stored as PQ, at a reactive limit: {where}. With --no-q-limits every bus keeps its type.")
     network = network.changed(f"solution by {solution.method} stored", buses=buses, generators=generators)
-    return replace(network, warnings=tuple(warnings))
+    return replace(network, warnings=tuple(solution.warnings))

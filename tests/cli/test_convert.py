@@ -22,7 +22,12 @@ def test_a_stored_solution_is_found_again_at_once(network, solver):
 def test_what_is_dead_keeps_the_files_values():
     stored = solved(solve(awkward()))
     assert stored.buses.vm[-3:].tolist() == [1, 1, 1] and stored.generators.p[3] == 0.5
-    assert "Stored as PQ, at a reactive limit: bus 7." in stored.warnings[-1]
+
+
+def test_a_bus_at_a_reactive_limit_stays_pv():
+    solution = solve(read_case("ieee118"))
+    assert solution.state.side.any()
+    assert_same_network(solved(solution), solution.network, ["buses.vm", "buses.va", "generators.p", "generators.q"])
 
 
 def test_dc_stores_angles_and_active_power_alone():
