@@ -1,6 +1,6 @@
 function mpc = dc3
 % Three buses with the slack at bus 3, for a DC power flow by hand.
-% Figures: Wood and Wollenberg, Power Generation, Operation, and Control.
+% Figures: a classroom example of the DC approximation.
 
 mpc.version = '2';
 mpc.baseMVA = 100;

@@ -1,7 +1,7 @@
 function mpc = two_generators
 % Two generators of equal cost, one at the load and one behind a lossy line.
-% Figures: Wood and Wollenberg, Power Generation, Operation, and Control.
-% The book gives the loss as 0.0002 P1^2 MW. This line loses 0.0002 (P1^2 + Q1^2) MW, and the set point of
+% Figures: a classroom example of dispatch with losses.
+% The example gives the loss as 0.0002 P1^2 MW. This line loses 0.0002 (P1^2 + Q1^2) MW, and the set point of
 % generator 2 makes Q1 zero at the least-cost dispatch.
 
 mpc.version = '2';
