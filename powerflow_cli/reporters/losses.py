@@ -18,8 +18,9 @@ MOST_PRINTED_UNITS = 12  # B is printed as a matrix up to this size
 
 
 class LossesReport(Report):
-    def __init__(self, losses: Losses) -> None:
-        self.losses, self.solution, self.network = losses, losses.solution, losses.solution.network
+    def __init__(self, losses: Losses, top: int = 0) -> None:
+        self.losses, self.top = losses, top
+        self.solution, self.network = losses.solution, losses.solution.network
 
     def data(self) -> dict[str, Any]:
         losses, formula = self.losses, self.losses.formula
@@ -31,8 +32,7 @@ class LossesReport(Report):
             "reference_bus": losses.reference,
             "branches": losses.branches,
             "buses": losses.buses,
-            **({"formula": formula._asdict(), "assumptions": _assumptions()} if formula else {}),
-            **({"formula_checks": losses.formula_checks} if formula else {}),
+            **(self._formula_data(formula) if formula else {}),
             "warnings": self.solution.warnings,
         }
 
@@ -44,7 +44,7 @@ class LossesReport(Report):
         return tables
 
     def blocks(self) -> Iterator[Block]:
-        losses, branches, buses = self.losses, self.losses.branches, self.losses.buses
+        losses, branches, buses = self.losses, self.losses.branches.take(slice(self.top or None)), self.losses.buses
         generation = self.solution.totals["p_gen_mw"]
         share = f", {losses.p_loss_mw / generation:.2%} of generation" if generation > 0 else ""
         yield Heading("LOSSES")
@@ -65,6 +65,10 @@ class LossesReport(Report):
         ]
         if losses.formula and losses.formula_checks:
             yield from _formula(losses.formula, losses.formula_checks)
+
+    def _formula_data(self, formula: LossFormula) -> dict[str, Any]:
+        checks = self.losses.formula_checks
+        return {"formula": formula._asdict(), "assumptions": _assumptions(), "formula_checks": checks}
 
     def _reference(self) -> str:
         if self.losses.reference is not None:

@@ -25,8 +25,17 @@ def test_losses_in_every_format(form):
 
 def test_losses_lists_the_worst_branches_against_a_reference():
     found = pf_json("losses", "wood6", "--top", 2, "--reference", 4)
-    assert column(found["branches"], "branch") == [5, 8]
+    lost = column(pf_json("solve", "wood6")["branches"], "p_loss_mw")
+    assert column(found["branches"], "branch") == sorted(range(1, 12), key=lambda branch: -lost[branch - 1])
     assert (found["reference_bus"], found["buses"][3]["penalty_factor"]) == (4, 1)
+
+
+@pytest.mark.parametrize(("top", "rows"), [(2, 2), (0, 11)])
+def test_top_shortens_the_text_alone(top, rows):
+    table = pf("losses", "wood6", "--top", top).stdout.split("LOSE MOST\n\n")[1].split("\n\n")[0]
+    assert len(table.splitlines()) == 2 + rows
+    assert len(pf("losses", "wood6", "--top", top, "--format=csv", "--table=branches").stdout.splitlines()) == 1 + 11
+    assert pf("losses", "wood6", "--table=branches").returncode == 2
 
 
 def test_a_large_formula_is_printed_by_its_diagonal():

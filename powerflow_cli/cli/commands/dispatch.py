@@ -6,8 +6,9 @@ from powerflow_cli.cli import options
 from powerflow_cli.cli.output import Output, refuse_overwriting_input
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
-from powerflow_cli.parsers.writing import format_for, write_case
+from powerflow_cli.parsers.writing import format_for
 from powerflow_cli.reporters.dispatch import DispatchReport
+from powerflow_cli.studies.convert import convert
 from powerflow_cli.studies.economics.dispatch import MODELS, dispatch
 
 
@@ -21,7 +22,11 @@ from powerflow_cli.studies.economics.dispatch import MODELS, dispatch
 )
 @click.option("--trace", is_flag=True, help="Show the iterations.")
 @click.option("--write-case", "case_path", type=options.file_path, metavar="FILE", help="Save the dispatched case.")
-@click.option("--table", type=options.Choice(["generators", "buses", "totals"]), help="The one table for CSV.")
+@click.option(
+    "--table",
+    type=options.Choice(["generators", "buses", "totals"]),
+    help="The one table for CSV.  [default: generators]",
+)
 @options.solver_options()
 @options.output_options
 @options.case_argument
@@ -56,10 +61,7 @@ def command(
         _check_case_path(case_path, output)
     found = dispatch(network, model or ("formula" if formula_file else "ac"), formula=formula_file, **solver)
     if case_path:
-        dispatched = found.dispatched()
-        found.warnings = list(
-            dict.fromkeys([*found.warnings, *dispatched.warnings, *write_case(dispatched, case_path)])
-        )
+        found.warnings = list(dict.fromkeys([*found.warnings, *convert(found.dispatched(), case_path).warnings]))
     output.emit(DispatchReport(found, trace), found.warnings, table)
 
 

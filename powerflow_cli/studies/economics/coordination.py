@@ -22,7 +22,8 @@ BALANCED, LEAST_MOVE = 1e-8, 1e-12  # p.u.
 EDGE = 0.03  # p.u.; a network that cannot take so small a step is at the end of what it can carry
 NEGLIGIBLE = 1e-7  # of the cost
 PATIENCE = 3  # steps of negligible gain, after which the losses must keep to one smooth piece
-MOST_STEPS, MOST_SWEEPS = 150, 600
+CREEPING = 120  # steps, after which a dispatch that the network still refuses is only creeping along its edge
+MOST_STEPS, MOST_SWEEPS = 200, 600
 
 
 class Balance(Protocol):
@@ -64,17 +65,18 @@ class Coordination:
         offers, idle, damping = self.offers, 0, 0.0
         fill = offers.split(balance.outputs).clip(offers.low, offers.high)
         record(now := self._iterate(fill, self._model(fill, balance)(fill, 0.0, 0.0)[1], balance))
-        for _ in range(MOST_STEPS):
+        for step in range(MOST_STEPS):
             fill, lambdas = self._newton_step(now, damping, _aim(idle))
             if abs(move := fill - now.fill).max() < LEAST_MOVE:
                 record(now := self._iterate(now.fill, lambdas, now.balance))
                 break
             reached = now.balance.at(offers.by_unit(fill), settling=idle >= PATIENCE)
             gain = self._gain(now, fill, lambdas, reached) if reached else -np.inf
-            if not reached and damping and self._hold_culprits(now, offers.by_unit(move)):
+            if not reached and damping and self._hold_culprits(now, offers.by_unit(move), step >= CREEPING):
                 continue
             if not reached or gain < -NEGLIGIBLE:
-                damping = max(4 * damping, abs(self._excess(now.fill, lambdas, now.balance) @ move) / (move @ move))
+                promised = abs(self._excess(now.fill, lambdas, now.balance) @ move)  # 0 if it only mends a shortfall
+                damping = max(4 * damping, promised / (move @ move), self.least_lambda)
                 continue
             idle, damping = idle + (gain < NEGLIGIBLE), damping / 4
             record(now := self._iterate(fill, lambdas, reached))
@@ -121,13 +123,13 @@ class Coordination:
             offers, point, slope + bend * (point - fill) + pull, bend + stiffness, delivery, wanted
         )
 
-    def _hold_culprits(self, now: Iterate, move: Reals) -> bool:
+    def _hold_culprits(self, now: Iterate, move: Reals, is_creeping: bool) -> bool:
         """Hold the units to blame for a move that the network could not carry. Return whether there were any.
 
         They send into a strained branch, or else stand at its far end, or else push hardest at the network's edge.
         """
         strain, longest = now.balance.strain(), abs(move).max()
-        pushing = np.sign(move) * (abs(move) >= longest / 2) * (longest < EDGE)
+        pushing = np.sign(move) * (abs(move) >= longest / 2) * (is_creeping or longest < EDGE)
         return any(self.offers.hold(now.fill, sides) for sides in (strain.clip(min=0), strain, pushing))
 
     def _gain(self, now: Iterate, fill: Reals, lambdas: Reals, balance: Balance) -> float:

@@ -51,11 +51,15 @@ def dc_dispatch(offers: Offers, own: Circuit, options: Options) -> Outcome:
     else:
         raise PowerFlowError(f"the linear program had not settled after {MOST_ROUNDS} rounds; try --model lossless.")
     circuit = Circuit(scheduled(offers.network, steps[-1].outputs), like=offers.circuit.grid)
-    prices = prices[lines.grid.node_of_bus[own.grid.bus_of_node]]
-    outcome = Outcome(
-        steps, prices, np.ones(len(own.generator_node)), own_flow.state.outputs.real, solve_circuit(circuit, options)
+    return Outcome(
+        steps,
+        prices[lines.grid.node_of_bus],
+        delivery=np.ones(len(own.generator_node)),
+        own_outputs=own_flow.state.outputs.real,
+        flow=solve_circuit(circuit, options),
+        binding_lines=lines.binding(fill, rents),
+        own_overloads=bool(own_flow.violations),
     )
-    return outcome._replace(binding_lines=lines.binding(fill, rents), own_overloads=bool(own_flow.violations))
 
 
 class _Lines:

@@ -24,15 +24,13 @@ class Losses(NamedTuple):
     p_loss_mw: float
     reference: int | None
     buses: Table
-    branches: Table  # those that lose most, the worst first
+    branches: Table  # those that lose anything, the worst first
     formula: LossFormula | None = None
     formula_checks: Table | None = None
 
 
-def losses(
-    network: Network, *, reference: int | None = None, formula: bool = False, top: int = 10, **solver: Any
-) -> Losses:
-    """Return the loss, the `top` branches that lose most, and each bus's incremental loss and penalty factor.
+def losses(network: Network, *, reference: int | None = None, formula: bool = False, **solver: Any) -> Losses:
+    """Return the loss, the branches that lose most, and each bus's incremental loss and penalty factor.
 
     reference: the number of the bus that gives way to an injection in its island, in place of the slack.
     formula: whether to derive Kron's loss formula too, and try it against power flows at other dispatches.
@@ -45,10 +43,8 @@ def losses(
         kron.require_few_units(network)
     solution = solve(network, **solver)
     incremental = Sensitivity(ac_run(solution).point).incremental_loss(_giving_way(solution, row))
-    loss = (solution.state.s_from + solution.state.s_to).real * network.base_mva
-    found = Losses(
-        solution, solution.totals["p_loss_mw"], reference, _buses(solution, incremental), _branches(network, loss, top)
-    )
+    buses = _buses(solution, incremental)
+    found = Losses(solution, solution.totals["p_loss_mw"], reference, buses, _branches(solution))
     if not formula:
         return found
     derived = kron.kron_formula(solution)
@@ -77,9 +73,11 @@ def _buses(solution: Solution, by_node: Reals) -> Table:
     return Table(bus=buses.number, name=buses.labels(), incremental_loss=incremental, penalty_factor=penalty)
 
 
-def _branches(network: Network, loss: Reals, top: int) -> Table:
-    rows = np.argsort(-loss, kind="stable")[:top]
-    rows, number = rows[loss[rows] > 1e-9], network.buses.number
+def _branches(solution: Solution) -> Table:
+    network, state = solution.network, solution.state
+    loss = (state.s_from + state.s_to).real * network.base_mva
+    rows = np.argsort(-loss, kind="stable")
+    rows, number = rows[abs(loss[rows]) > 1e-9], network.buses.number
     return Table(
         branch=rows + 1,
         from_bus=number[network.branches.from_bus[rows]],

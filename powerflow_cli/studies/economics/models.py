@@ -55,7 +55,7 @@ def ac_dispatch(offers: Offers, own: Circuit, options: Options) -> Outcome:
     last, steps = _settle(offers, AcBalance(first))
     balance = last.balance
     assert isinstance(balance, AcBalance)
-    prices = last.lambdas[own.grid.island] * balance.sensitivity.delivery
+    prices = (last.lambdas[own.grid.island] * balance.sensitivity.delivery)[own.grid.node_of_bus]
     delivery = balance.sensitivity.worth.real[own.generator_node]
     own_outputs = base.state.outputs.real if base.converged else None
     warnings = (*(first.warnings if looks_inoperable(balance.run) else ()), *balance.cautions())
@@ -96,7 +96,8 @@ def _by_formula(offers: Offers, own: Circuit, formula: FittedFormula) -> Outcome
     last, steps = _settle(offers, at_schedule.at(_within_limits(offers, outputs)))
     delivery, at_node = last.balance.delivery, np.ones(grid.size)
     at_node[own.generator_node[formula.units]] = delivery[formula.units]
-    return Outcome(steps, last.lambdas[grid.island] * at_node, delivery, at_schedule.closed_by(_takers(own)))
+    prices = (last.lambdas[grid.island] * at_node)[grid.node_of_bus]
+    return Outcome(steps, prices, delivery, at_schedule.closed_by(_takers(own)))
 
 
 def _settle(offers: Offers, start: Balance) -> tuple[Iterate, list[Step]]:

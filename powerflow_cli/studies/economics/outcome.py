@@ -22,7 +22,7 @@ class Step(NamedTuple):
 
 class Outcome(NamedTuple):
     steps: list[Step]  # the last is the answer
-    prices: Reals  # of each node
+    prices: Reals  # of each bus
     delivery: Reals  # of each generator, 1 / penalty factor
     own_outputs: Reals | None  # the file's dispatch as the model balances it, if it can
     flow: Solution | None = None  # the power flow at the answer, where the model has one

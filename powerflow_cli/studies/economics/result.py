@@ -68,8 +68,8 @@ class Dispatch:
     @cached_property
     def buses(self) -> Table:
         buses, grid = self.network.buses, self._circuit.grid
-        prices = np.where(self._priced[grid.island], self._outcome.prices / self._base + 0.0, np.nan)
-        return Table(bus=buses.number, name=buses.labels(), price_per_mwh=prices[grid.node_of_bus])
+        prices = np.where(self._priced[grid.island[grid.node_of_bus]], self._outcome.prices / self._base + 0.0, np.nan)
+        return Table(bus=buses.number, name=buses.labels(), price_per_mwh=prices)
 
     @cached_property
     def islands(self) -> Table:
@@ -115,5 +115,5 @@ class Dispatch:
     def _incremental_costs(self, at_min: Flags, at_max: Flags) -> Array:
         """At a corner of a piecewise-linear cost any slope between the two holds; the price says which."""
         below, above = self._offers.slopes(self._answer.outputs)
-        price = self._outcome.prices[self._circuit.generator_node]
+        price = self._outcome.prices[self.network.generators.bus]
         return np.where(at_max, below, np.where(at_min, above, price.clip(below, above))) / self._base

@@ -43,10 +43,11 @@ def test_a_phase_shift_counts_in_the_flow():
     assert found.generators["p_mw"][0] > 100
 
 
-def test_a_rated_switch_binds():
+def test_a_rated_switch_binds_and_parts_the_prices_at_its_ends():
     found = dispatch(triangle(x=0), "dc")
     assert found.solution.tables["branches"]["p_from_mw"][0] == pytest.approx(80, abs=1e-3)
     assert found.generators["p_mw"] == pytest.approx([10, 140], abs=1e-3)
+    assert found.buses["price_per_mwh"] == pytest.approx([10, 20, 30], abs=1e-3)
 
 
 def test_of_equally_cheap_dispatches_the_files_own_is_kept():

@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from powerflow_cli import InputError, NoSolutionError, dispatch, losses, read_case, solve, what_if
 from powerflow_cli.parsers.bundled import bundled_cases
+from powerflow_cli.studies.economics import coordination
 
 from support.awkward import awkward
 from support.economics import assert_coordinated, market, priced
@@ -222,3 +223,20 @@ def test_a_least_cost_on_a_reactive_limit_settles_with_a_warning():
     found = dispatch(priced(network_of(buses, [line(1, 2, 0.2, r=0.05)], units), [10, 0], [10.67, 0]))
     assert_coordinated(found, 1e-4)
     assert "Kept at a reactive limit" in found.warnings[0]
+
+
+@pytest.mark.parametrize("model", ["ac", "formula"])
+@pytest.mark.parametrize("load", [60, 85, 120])
+def test_a_last_step_that_only_makes_up_the_losses_is_taken(model, load):
+    buses = [{"kind": 3}, {"kind": 2}, {"p_load": load}]
+    units = [{"bus": 1, "p_min": -50, "p_max": 400}, {"bus": 2, "p_max": 80}]
+    branches = [line(1, 3, 0.1, r=0.03), line(2, 3, 0.1, r=0.03)]
+    found = dispatch(priced(network_of(buses, branches, units), [12, 0], [10, 0]), model)
+    assert_coordinated(found)
+    assert found.p_gen_mw - found.p_loss_mw == pytest.approx(load)
+
+
+def test_a_dispatch_that_creeps_along_the_networks_edge_is_stopped_there(monkeypatch):
+    monkeypatch.setattr(coordination, "EDGE", 0)  # as if each refused step were still a long one
+    monkeypatch.setattr(coordination, "CREEPING", 10)
+    test_a_unit_is_held_where_the_voltage_would_collapse()
