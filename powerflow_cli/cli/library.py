@@ -10,7 +10,7 @@ from powerflow_cli.cli.messages import progress, tell
 from powerflow_cli.cli.options import CaseName, bundle, option
 from powerflow_cli.cli.output import Output, protect, refuse_overwriting_input
 from powerflow_cli.parsers.source import tables_in
-from powerflow_cli.studies.comparison.compare import USUAL, Tolerances
+from powerflow_cli.studies.snapshots.differences import USUAL, Tolerances
 
 EXIT_CODES = {
     "timeout": 4, "failed": 4, "unreadable": 2, "no-solution": 1, "differs": 1, "new": 1, "missing": 1,

@@ -7,7 +7,7 @@ from typing import Any
 from powerflow_cli.errors import counted
 from powerflow_cli.model.table import Table
 from powerflow_cli.reporters.formats.json import render
-from powerflow_cli.reporters.report import Block, Column, Report
+from powerflow_cli.reporters.report import Block, Column, Heading, Report
 from powerflow_cli.reporters.solution import SolutionReport
 from powerflow_cli.solvers.results.solution import Solution
 from powerflow_cli.studies.batch import Batch
@@ -26,6 +26,7 @@ class BatchReport(Report):
 
     def blocks(self) -> Iterator[Block]:
         cases = self.cases
+        yield Heading("BATCH")
         yield [
             Column("Case", cases["path"]),
             Column("Status", cases["status"]),

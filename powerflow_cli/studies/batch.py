@@ -5,10 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from powerflow_cli.errors import InputError
 from powerflow_cli.files import write_file
 from powerflow_cli.model.network import ISOLATED
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.studies.baselines.folder import is_baseline
 from powerflow_cli.studies.executors import Failure
 from powerflow_cli.studies.library.finding import Library, Paths, absolute
 from powerflow_cli.studies.library.solving import Run, about
@@ -50,6 +52,8 @@ def batch(paths: Paths, *, exclude: Sequence[str] = (), results: Results | None 
             outcome = _Summary({"status": outcome.kind, "message": outcome.message})
         if results and outcome.text:
             target = results.folder / f"{absolute(case).relative_to(top)}.json"
+            if is_baseline(target):
+                raise InputError("is a baseline, which would be lost; give --results another folder.", str(target))
             write_file(target, outcome.text)
             outcome.row["result"] = str(target)
         summaries[case] = outcome._replace(text=None)

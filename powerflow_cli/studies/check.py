@@ -13,10 +13,10 @@ from powerflow_cli.parsers.source import File, load_file
 from powerflow_cli.solvers.results.solution import Solution
 from powerflow_cli.studies.baselines.folder import BaselineFolder
 from powerflow_cli.studies.baselines.format import DECIMALS, Baseline, NewerFormat
-from powerflow_cli.studies.comparison.compare import USUAL, Difference, Tolerances, compare, largest
 from powerflow_cli.studies.executors import Failure
 from powerflow_cli.studies.library.finding import Library, Paths
 from powerflow_cli.studies.library.solving import Run, about
+from powerflow_cli.studies.snapshots.differences import USUAL, Difference, Tolerances, differences_between, largest
 
 MISMATCHES = ("differs", "new", "missing")
 LARGEST = 5  # differences kept of each kind
@@ -107,7 +107,7 @@ def _judge(
 
 
 def _compared(old: Baseline, new: Baseline, tolerances: Tolerances) -> Verdict:
-    differences, notes = compare(old.snapshot, new.snapshot, tolerances)
+    differences, notes = differences_between(old.snapshot, new.snapshot, tolerances)
     changed = [
         f"{name} {was} (now {new.options[name]})" for name, was in old.options.items() if was != new.options[name]
     ]

@@ -12,9 +12,9 @@ from powerflow_cli.parsers.source import File, load_source, suffix_of
 from powerflow_cli.solvers.results.solution import Solution
 from powerflow_cli.solvers.solve import solve
 from powerflow_cli.studies.baselines.format import MARK, Baseline
-from powerflow_cli.studies.comparison.compare import USUAL, Difference, Tolerances, compare
-from powerflow_cli.studies.comparison.snapshot import COLUMNS, Snapshot, damage, json_object
 from powerflow_cli.studies.library.solving import Run, about
+from powerflow_cli.studies.snapshots.differences import USUAL, Difference, Tolerances, differences_between
+from powerflow_cli.studies.snapshots.snapshot import COLUMNS, Snapshot, damage, json_object
 
 Comparable = str | os.PathLike[str] | Network | Solution
 SCHEMA = 1  # the newest of `pf solve`'s results that can be read
@@ -54,7 +54,7 @@ def diff(old: Comparable, new: Comparable, *, tolerances: Sequence[float] = USUA
         raise InputError("standard input can be only one of the two. Give the other as a file.")
     run, limits = Run.of(options), Tolerances(*tolerances).checked()
     before, after = _side(old, run), _side(new, run)
-    differences, notes = compare(before.snapshot, after.snapshot, limits)
+    differences, notes = differences_between(before.snapshot, after.snapshot, limits)
     if before.method != after.method:
         notes.append(f"{before.name} was solved by {before.method}, and {after.name} by {after.method}.")
     warnings = [about(side.name, warning) for side in (before, after) for warning in side.warnings]

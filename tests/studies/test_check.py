@@ -211,3 +211,19 @@ def test_junit_tells_failures_from_errors(stored):
 def test_refusals(stored, arguments, message):
     done = pf(*CHECK, *arguments.split())
     assert done.returncode == 2 and message in done.stderr
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [(*CHECK, "-o", "base/x.m.json"), (*CHECK, "--junit", "base/x.m.json"), ("batch", "lib", "--results", "base")],
+)
+def test_no_other_output_replaces_a_baseline(stored, arguments):
+    done = pf(*arguments)
+    assert done.returncode == 2 and "is a baseline, which would be lost" in done.stderr
+    assert contents("base") == stored
+
+
+def test_elements_that_came_are_all_counted(stored):
+    fill("lib", {"sub/x.m": IEEE14})
+    assert "Only in the new: bus 3, bus 4, bus 5, bus 6, bus 7 and 26 more." in pf(*CHECK).stdout
+    assert "Only in the new: bus 3 and 30 more." in pf("diff", "two_bus", "ieee14", "--top", 1).stdout

@@ -8,10 +8,11 @@ from powerflow_cli.cli.output import Output, refuse_overwriting_input
 from powerflow_cli.cli.parallel import parallel_options
 from powerflow_cli.errors import InputError
 from powerflow_cli.files import write_file
-from powerflow_cli.reporters.check import CheckReport
-from powerflow_cli.reporters.junit import junit
+from powerflow_cli.reporters.check.junit import junit
+from powerflow_cli.reporters.check.report import CheckReport
+from powerflow_cli.studies.baselines.folder import is_baseline
 from powerflow_cli.studies.check import check
-from powerflow_cli.studies.comparison.compare import Tolerances
+from powerflow_cli.studies.snapshots.differences import Tolerances
 
 
 @click.command("check")
@@ -52,6 +53,8 @@ def command(
             raise InputError("is a folder, or is given to -o too; give --junit a file of its own.", str(junit_path))
     found = check(baseline=baseline, update=update, tolerances=tolerances, **library, **parallel, **solver, **reader)
     spare_cases(found.cases, output.path, junit_path)
+    for path in filter(is_baseline, filter(None, [output.path, junit_path])):
+        raise InputError("is a baseline, which would be lost; choose another name.", str(path))
     if junit_path:
         write_file(junit_path, junit(found))
     report = CheckReport(found)

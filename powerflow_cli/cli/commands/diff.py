@@ -3,9 +3,9 @@ import click
 from powerflow_cli.cli import options
 from powerflow_cli.cli.library import EXIT_CODES, tolerance_options
 from powerflow_cli.cli.output import Output
-from powerflow_cli.reporters.diff import DiffReport
-from powerflow_cli.studies.comparison.compare import Tolerances
+from powerflow_cli.reporters.diff.report import DiffReport
 from powerflow_cli.studies.diff import diff
+from powerflow_cli.studies.snapshots.differences import Tolerances
 
 
 @click.command("diff")
@@ -16,7 +16,7 @@ from powerflow_cli.studies.diff import diff
     type=click.IntRange(0),
     default=10,
     metavar="N",
-    help="For text and Markdown: rows in each table, or 0 for all.  [default: 10]",
+    help="For text: rows in each table, or 0 for all.  [default: 10]",
 )
 @tolerance_options
 @options.solver_options()

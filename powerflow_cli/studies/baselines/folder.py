@@ -18,7 +18,8 @@ class BaselineFolder:
         if folder.exists() and not folder.is_dir():
             raise InputError("is a file; --baseline names a folder.", str(folder))
         self.folder, self.library = folder, library
-        self.keys = sorted(path.relative_to(folder).with_suffix("") for path in _baselines_in(folder))
+        stored = filter(is_baseline, folder.rglob(f"*{SUFFIX}"))
+        self.keys = sorted(path.relative_to(folder).with_suffix("") for path in stored)
         self.found = set(map(absolute, library.cases)) - set(map(absolute, library.barren))
         top = library.top
         self.root = max([top, *top.parents], key=self._cases_under)
@@ -65,12 +66,8 @@ class BaselineFolder:
         return len(present) if 2 * len(present) > len(self.keys) or self.found.intersection(present) else 0
 
 
-def _baselines_in(folder: Path) -> list[Path]:
+def is_baseline(path: Path) -> bool:
     """Other JSON files are not ours to report or remove."""
-    return [path for path in folder.rglob(f"*{SUFFIX}") if _is_marked(path)]
-
-
-def _is_marked(path: Path) -> bool:
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as stream:

@@ -12,7 +12,7 @@ from powerflow_cli.model.table import Table
 from powerflow_cli.parsers.source import File
 from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.results.solution import Solution
-from powerflow_cli.studies.comparison.snapshot import COLUMNS, Snapshot, damage, json_object
+from powerflow_cli.studies.snapshots.snapshot import COLUMNS, Snapshot, damage, json_object
 
 MARK, VERSION = "pf_baseline", 1
 RECORDED = ("method", "start", "tol", "max_iter", "q_limits", "q_release", "distributed_slack", "acceleration")

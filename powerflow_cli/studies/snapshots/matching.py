@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from powerflow_cli.model.arrays import Integers, Reals
-from powerflow_cli.studies.comparison.snapshot import Snapshot
+from powerflow_cli.studies.snapshots.snapshot import Snapshot
 
 MOST_ALIKE = 100  # elements in one place that are tried against each other; more are paired in their order
 

@@ -5,16 +5,16 @@ from typing import Any
 
 from powerflow_cli.errors import counted
 from powerflow_cli.model.table import Table
-from powerflow_cli.reporters.differences import difference_blocks, tolerance_words
-from powerflow_cli.reporters.report import Block, Facts, Report
-from powerflow_cli.studies.comparison.compare import Difference, largest
+from powerflow_cli.reporters.diff.tables import difference_blocks, tolerance_words
+from powerflow_cli.reporters.report import Block, Facts, Heading, Report
 from powerflow_cli.studies.diff import Compared, Diff
+from powerflow_cli.studies.snapshots.differences import Difference, largest
 
 
 class DiffReport(Report):
     def __init__(self, diff: Diff, top: int) -> None:
-        self.diff = diff
-        self.shown = largest(diff.differences, top) if top else diff.differences
+        self.diff, self.top = diff, top or len(diff.differences)
+        self.shown = largest(diff.differences, self.top)
 
     def data(self) -> dict[str, Any]:
         diff = self.diff
@@ -32,9 +32,10 @@ class DiffReport(Report):
 
     def blocks(self) -> Iterator[Block]:
         diff = self.diff
+        yield Heading("DIFFERENCES")
         yield Facts(Old=_title(diff.old), New=_title(diff.new))
         yield self._verdict()
-        yield from difference_blocks(self.shown)
+        yield from difference_blocks(self.shown, self.top)
 
     def _verdict(self) -> str:
         diff, count = self.diff, len(self.diff.differences)

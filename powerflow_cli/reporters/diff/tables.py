@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from powerflow_cli.errors import listed
 from powerflow_cli.reporters.report import Block, Column
 from powerflow_cli.studies.baselines.format import DECIMALS
-from powerflow_cli.studies.comparison.compare import Difference, Tolerances
+from powerflow_cli.studies.snapshots.differences import Difference, Tolerances
 
 TITLES = {"bus vm_pu": "Bus", "bus va_deg": "Bus", "bus": "Bus", "branch": "Branch", "gen": "Generator"}  # by kind
 EVENTS = {
@@ -17,13 +17,13 @@ EVENTS = {
 MOST_DECIMALS = 15
 
 
-def difference_blocks(differences: Sequence[Difference]) -> Iterator[Block]:
-    """Yield the elements that came or went, then a table for each kind of figure."""
+def difference_blocks(differences: Sequence[Difference], most_named: int) -> Iterator[Block]:
+    """Yield the elements that came or went, of which so many are named and the rest counted, then the figures."""
     events = {
         words: [_label(one) for one in differences if (one.quantity, one.new) == event]
         for event, words in EVENTS.items()
     }
-    if lines := [f"{words}: {listed(labels, len(labels))}." for words, labels in events.items() if labels]:
+    if lines := [f"{words}: {listed(labels, most_named)}." for words, labels in events.items() if labels]:
         yield "\n".join(lines)
     for kind, title in TITLES.items():
         if rows := [one for one in differences if one.kind == kind]:

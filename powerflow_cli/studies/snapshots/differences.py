@@ -11,8 +11,8 @@ import numpy as np
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Array, Flags, Integers, Reals
 from powerflow_cli.model.table import Table
-from powerflow_cli.studies.comparison.matching import Side, pairs, renumbering
-from powerflow_cli.studies.comparison.snapshot import IDENTITIES, QUANTITIES, Snapshot
+from powerflow_cli.studies.snapshots.matching import Side, pairs, renumbering
+from powerflow_cli.studies.snapshots.snapshot import IDENTITIES, QUANTITIES, Snapshot
 
 NOUNS = {"buses": "bus", "branches": "branch", "generators": "gen"}
 OTHER_END = [2, 3, 0, 1]  # a branch's quantities, were it turned round
@@ -60,15 +60,11 @@ class Difference(NamedTuple):
         return math.inf if self.change is None else abs(self.change) / USUAL.of(self.quantity)
 
 
-class Comparison(NamedTuple):
-    differences: list[Difference]
-    notes: list[str]
-
-
-def compare(old: Snapshot, new: Snapshot, tolerances: Tolerances) -> Comparison:
+def differences_between(old: Snapshot, new: Snapshot, tolerances: Tolerances) -> tuple[list[Difference], list[str]]:
+    """Return the differences, and notes on how the elements were matched."""
     if not (old.converged and new.converged):
         changed = Difference("case", None, "converged", old.converged, new.converged)
-        return Comparison([changed] if old.converged != new.converged else [], [])
+        return [changed] if old.converged != new.converged else [], []
     tables, notes = new.tables, []
     if renumbered := renumbering(old, new):
         numbers, evidence = renumbered
@@ -77,13 +73,13 @@ def compare(old: Snapshot, new: Snapshot, tolerances: Tolerances) -> Comparison:
             f"the buses are numbered differently; they were matched by {evidence}, and keep their old numbers."
         )
     found = (one for name in NOUNS for one in _differences(name, old.tables[name], tables[name], tolerances))
-    return Comparison(sorted(found, key=lambda difference: -difference.size), notes)
+    return sorted(found, key=lambda difference: -difference.size), notes
 
 
 def largest(differences: Iterable[Difference], most: int) -> list[Difference]:
-    """Keep the first few of each kind."""
+    """Keep the first few figures of each kind, and every element that came or went."""
     ranks = defaultdict[str, Iterator[int]](count)
-    return [difference for difference in differences if next(ranks[difference.kind]) < most]
+    return [one for one in differences if one.change is None or next(ranks[one.kind]) < most]
 
 
 class _Elements:

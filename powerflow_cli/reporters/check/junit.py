@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from xml.etree import ElementTree
 
-from powerflow_cli.reporters.differences import difference_blocks
+from powerflow_cli.reporters.diff.tables import difference_blocks
 from powerflow_cli.reporters.formats.cells import printable
 from powerflow_cli.reporters.formats.text import render
 from powerflow_cli.reporters.report import Block, Report
-from powerflow_cli.studies.check import MISMATCHES, Check, Verdict
+from powerflow_cli.studies.check import LARGEST, MISMATCHES, Check, Verdict
 
 SUITE = "pf check"
 
@@ -34,4 +34,5 @@ class _Details(Report):
         self.verdict = verdict
 
     def blocks(self) -> Iterable[Block]:
-        return [f"{self.verdict.status}: {self.verdict.message}", *difference_blocks(self.verdict.differences)]
+        verdict = self.verdict
+        return [f"{verdict.status}: {verdict.message}", *difference_blocks(verdict.differences, LARGEST)]

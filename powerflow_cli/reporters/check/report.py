@@ -7,11 +7,11 @@ from typing import Any
 from powerflow_cli.errors import counted
 from powerflow_cli.model.table import Table
 from powerflow_cli.reporters.batch import tally
-from powerflow_cli.reporters.differences import difference_blocks, tolerance_words
+from powerflow_cli.reporters.diff.tables import difference_blocks, tolerance_words
 from powerflow_cli.reporters.report import Block, Column, Heading, Report
-from powerflow_cli.studies.check import MISMATCHES, Check, Verdict
-from powerflow_cli.studies.comparison.compare import Difference
+from powerflow_cli.studies.check import LARGEST, MISMATCHES, Check, Verdict
 from powerflow_cli.studies.library.solving import about
+from powerflow_cli.studies.snapshots.differences import Difference
 
 COLUMNS = ("path", "status", "action", "converged", "difference_count", "other_options", "message")
 
@@ -35,19 +35,26 @@ class CheckReport(Report):
         }
 
     def blocks(self) -> Iterator[Block]:
-        verdicts = self.cases.values()
-        table = [Column("Case", list(self.cases)), Column("Status", [verdict.status for verdict in verdicts])]
-        for title, notes in ("Baseline", [v.action for v in verdicts]), ("Note", [v.message for v in verdicts]):
-            table += [Column(title, notes)] if any(notes) else []
-        yield table
+        yield Heading("CHECK AGAINST BASELINES")
+        yield self._table()
         for path, verdict in self.cases.items():
-            if details := list(difference_blocks(verdict.differences)):
+            if details := list(difference_blocks(verdict.differences, LARGEST)):
                 yield Heading(f"{path}: {_extent(verdict)}")
                 yield from details
         yield "\n".join(self._summary())
 
     def problems(self) -> list[str]:
         return [about(path, verdict.message or "") for path, verdict in self.cases.items() if not verdict.passes]
+
+    def _table(self) -> list[Column]:
+        verdicts = self.cases.values()
+        columns = {
+            "Case": list(self.cases),
+            "Status": [verdict.status for verdict in verdicts],
+            "Baseline": [verdict.action or "" for verdict in verdicts],
+            "Note": [(verdict.message or "").removeprefix(f"{path}: ") for path, verdict in self.cases.items()],
+        }
+        return [Column(title, texts) for title, texts in columns.items() if any(texts)]
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         for path, verdict in self.cases.items():
@@ -65,7 +72,5 @@ class CheckReport(Report):
 
 
 def _extent(verdict: Verdict) -> str:
-    count, shown = verdict.difference_count, len(verdict.differences)
-    return (
-        f"{shown} of {count} differences, the largest of each kind" if shown < count else counted(count, "difference")
-    )
+    differences = counted(verdict.difference_count, "difference")
+    return f"the largest of {differences}" if len(verdict.differences) < verdict.difference_count else differences

@@ -1,0 +1,1 @@
+"""The report of `pf check`, and its JUnit file."""

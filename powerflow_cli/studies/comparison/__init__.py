@@ -1,1 +1,0 @@
-"""Comparing two power flow results, for `diff` and `check`."""
