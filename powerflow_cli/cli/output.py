@@ -43,11 +43,28 @@ class Output:
         try:
             if self.form == "csv":
                 self._emit_csv(report, table)
-            else:
-                render = import_module(f"powerflow_cli.reporters.formats.{self.form}").render
-                self.write(render(_Timed(report, self._seconds()) if self.timing else report))
+            elif self.form in FORMATS:  # a command's own format has no room for an unsolved case's report
+                self.write(import_module(f"powerflow_cli.reporters.formats.{self.form}").render(self.timed(report)))
         finally:
             warn(warnings)
+
+    def export(self, content: Iterable[str] | bytes, warnings: Iterable[str]) -> None:
+        """As `emit`, for what a command has formatted itself. Bytes need a file."""
+        from powerflow_cli.files import write_file
+
+        seconds = self._seconds()
+        if self.path:
+            refuse_overwriting_input(self.path)
+            write_file(self.path, content)
+        else:
+            assert not isinstance(content, bytes)
+            self.write(content)
+        if self.timing and self.form != "json":
+            tell(_time_line(seconds))
+        warn(warnings)
+
+    def timed(self, report: Report) -> Report:
+        return _Timed(report, self._seconds()) if self.timing else report
 
     def emit_failure(self, report: SolutionReport) -> int:
         """Write an unsolved case's report, and its reason to standard error too unless both end up in one place."""
@@ -71,7 +88,7 @@ class Output:
         from powerflow_cli.reporters.formats.csv import render
 
         seconds, tables, path = self._seconds(), report.tables(), self.path
-        if path and (os.path.isdir(path) or not (path.suffix or os.path.exists(path))):
+        if path and names_folder(path):
             write_files({path / f"{name}.csv": render(columns) for name, columns in tables.items()})
         elif tables:
             self.write(render(tables[table or next(iter(tables))]))
@@ -117,6 +134,11 @@ def refuse_overwriting_input(path: Path) -> None:
     for source in click.get_current_context().meta.get("inputs", ()):
         if os.path.realpath(source) == os.path.realpath(path):
             raise InputError("is also the input, which would be lost; choose another name.", str(path))
+
+
+def names_folder(path: Path) -> bool:
+    """Tell whether CSV output there means a folder of tables: one that exists, or a new name without an extension."""
+    return os.path.isdir(path) or not (path.suffix or os.path.exists(path))
 
 
 def _time_line(seconds: float) -> str:

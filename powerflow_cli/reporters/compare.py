@@ -7,7 +7,7 @@ from typing import Any
 
 from powerflow_cli.model.table import Table
 from powerflow_cli.reporters.diagnosis import explanation
-from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
+from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report, case_lines
 from powerflow_cli.studies.compare import Comparison, Trial
 
 
@@ -33,14 +33,9 @@ class ComparisonReport(Report):
 
     def blocks(self) -> Iterator[Block]:
         network, options, trials, _, unsolved, _ = self.comparison
-        yield Heading(f"METHODS ON {network.name}")
-        yield Facts(
-            {
-                **({"Changes": "; ".join(network.changes)} if network.changes else {}),
-                "Tolerance": f"{options.tol:g} p.u.",
-                "Reactive limits": "on" if options.q_limits else "off",
-            }
-        )
+        yield Heading("METHODS COMPARED")
+        yield case_lines(network)
+        yield Facts({"Tolerance": f"{options.tol:g} p.u.", "Reactive limits": "on" if options.q_limits else "off"})
         yield list(self._columns())
         yield "dV, dAngle and dFlow are the largest differences from newton's solution."
         if failures := {trial.method: _reason(trial) for trial in trials if trial.message}:

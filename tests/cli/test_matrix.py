@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 
 import numpy as np
 import pytest
@@ -129,3 +130,26 @@ def test_an_unsolved_case_has_no_jacobian(tmp_path):
 def test_exit_codes():
     assert pf("matrix", "dc4", "zbus").returncode == 1
     assert pf("matrix", "dc4", "ybus", "--format", "npz").returncode == 2
+
+
+@pytest.mark.parametrize("form", ["json", "csv", "mtx", "text"])
+def test_timing_goes_where_the_format_has_room_for_it(form):
+    done = pf("matrix", "ybus4", "ybus", "--format", form, "--timing")
+    assert ("Time: " in done.stderr) == (form in ("csv", "mtx"))
+    assert form != "json" or json.loads(done.stdout)["time_s"] > 0
+
+
+def test_a_matrix_of_zeros_has_no_entries():
+    assert pf_json("matrix", "ybus4", "ybus", "--rows", 1, "--columns", 4)["entries"] == []
+
+
+def test_solver_options_are_checked_for_every_kind():
+    assert pf("matrix", "ybus4", "ybus", "--tol", -1).returncode == 2
+    with pytest.raises(TypeError, match="colums"):
+        matrix(read_case("ybus4"), "ybus", colums=[1])
+
+
+@pytest.mark.parametrize("command", ["matrix wood6 ybus", "compare wood6", "losses wood6", "dispatch wood6"])
+def test_reports_open_alike(command):
+    lines = pf(*command.split(), "--scale", 0.9).stdout.splitlines()
+    assert lines[0].isupper() and lines[1:4] == ["", "File: wood6", "Changed: load and generation scaled by 0.9"]

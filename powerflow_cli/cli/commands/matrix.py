@@ -1,57 +1,38 @@
-import os
-from collections.abc import Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 import click
 
 from powerflow_cli.cli import options
-from powerflow_cli.cli.messages import tell, warn
-from powerflow_cli.cli.output import FORMATS, Output, reporting_unsolved
+from powerflow_cli.cli.output import FORMATS, Output, names_folder, reporting_unsolved
 from powerflow_cli.errors import InputError
-from powerflow_cli.files import write_file
+from powerflow_cli.files import Content
 from powerflow_cli.model.network import Network
 from powerflow_cli.reporters.matrix import exports
 from powerflow_cli.reporters.matrix.report import MatrixReport
-from powerflow_cli.reporters.report import Report
 from powerflow_cli.studies.matrix.study import KINDS, matrix
 
 FILE_FORMATS = ("mtx", "npz")
+EXPORTS: dict[str, Callable[[MatrixReport], Content]] = {
+    "csv": exports.comma_separated,
+    "mtx": exports.matrix_market,
+    "npz": exports.numpy_archive,
+}
 
 
-class MatrixOutput(Output):
-    """Adds the formats that only a matrix has, and streams CSV."""
-
-    def __init__(self, form: str | None, path: Path | None, timing: bool) -> None:
-        extension = path.suffix.lower().removeprefix(".") if path else ""
-        if form == "csv" and path and path != Path("-") and self._is_folder(path):
-            path /= "matrix.csv"
-        super().__init__(form or (extension if extension in FILE_FORMATS else None), path, timing)
-        if self.form == "npz" and not self.path:
-            raise InputError("npz is a binary format; name a file for it, as in -o matrix.npz.")
-
-    def emit(self, report: Report, warnings: Iterable[str] = (), table: str | None = None) -> None:
-        if self.form not in ("csv", *FILE_FORMATS):
-            return super().emit(report, warnings, table)
-        if isinstance(report, MatrixReport):  # an unsolved case's report has nothing to put in these formats
-            self._export(report)
-        if self.timing:
-            tell(f"Time: {self._seconds():.4f} s")
-        return warn(warnings)
-
-    def _export(self, report: MatrixReport) -> None:
-        if self.form == "npz" and self.path:
-            write_file(self.path, exports.numpy_archive(report))
-        else:
-            self.write(exports.matrix_market(report) if self.form == "mtx" else exports.comma_separated(report))
-
-    @staticmethod
-    def _is_folder(path: Path) -> bool:
-        return os.path.isdir(path) or not (path.suffix or os.path.exists(path))
+def _output(form: str | None, path: Path | None, timing: bool) -> Output:
+    extension = path.suffix.lower().removeprefix(".") if path else ""
+    if form == "csv" and path and path != Path("-") and names_folder(path):
+        path /= "matrix.csv"
+    output = Output(form or (extension if extension in FILE_FORMATS else None), path, timing)
+    if output.form == "npz" and not output.path:
+        raise InputError("npz is a binary format; name a file for it, as in -o matrix.npz.")
+    return output
 
 
 output_options = options.bundle(
     "output",
-    MatrixOutput,
+    _output,
     click.option(
         "--format",
         "form",
@@ -102,4 +83,10 @@ def command(
       pf matrix ieee118 jacobian -o jacobian.mtx
     """
     found = matrix(network, kind, rows=rows or None, columns=columns or None, keep=keep or None, **solver)
-    output.emit(MatrixReport(found, layout), found.warnings)
+    report = MatrixReport(found, layout)
+    if output.form == "json":
+        output.export(exports.json_document(output.timed(report), found), found.warnings)
+    elif output.form in EXPORTS:
+        output.export(EXPORTS[output.form](report), found.warnings)
+    else:
+        output.emit(report, found.warnings)

@@ -1,4 +1,4 @@
-"""A matrix for other programs: CSV, Matrix Market and NumPy's .npz, each with its labels."""
+"""A matrix for other programs: JSON, CSV, Matrix Market and NumPy's .npz, each with its labels."""
 
 import io
 import textwrap
@@ -8,10 +8,22 @@ from typing import Any
 import numpy as np
 
 from powerflow_cli.model.arrays import Array
-from powerflow_cli.reporters.formats import csv
+from powerflow_cli.reporters.formats import csv, json
 from powerflow_cli.reporters.formats.cells import printable
 from powerflow_cli.reporters.matrix.report import MatrixReport
+from powerflow_cli.reporters.report import Report
 from powerflow_cli.studies.matrix.result import Matrix
+
+
+def json_document(report: Report, matrix: Matrix) -> Iterator[str]:
+    """Yield the report's JSON with the entries added, which are too many to encode one by one."""
+    yield "".join(json.render(report)).removesuffix("\n}\n") + ',\n  "entries": ['
+    template, separator = "\n    [%d, %d, %r, %r]" if matrix.is_complex else "\n    [%d, %d, %r, 0.0]", ""
+    for rows, columns, values in matrix.entries():
+        if values.size:
+            yield separator + ",".join(map(template.__mod__, _numbers(values, rows, columns)))
+            separator = ","
+    yield "\n  ]\n}\n"
 
 
 def comma_separated(report: MatrixReport) -> Iterator[str]:
@@ -56,6 +68,11 @@ def _comments(matrix: Matrix) -> Iterator[str]:
 
 
 def _lines(values: Array, *positions: Array) -> str:
-    columns = [*positions, values.real, values.imag] if np.iscomplexobj(values) else [*positions, values]
-    template = " ".join(["%r"] * len(columns)) + "\n"
-    return "".join(map(template.__mod__, zip(*(column.tolist() for column in columns), strict=True)))
+    template = "%d " * len(positions) + ("%r %r\n" if np.iscomplexobj(values) else "%r\n")
+    return "".join(map(template.__mod__, _numbers(values, *positions)))
+
+
+def _numbers(values: Array, *positions: Array) -> Iterator[tuple[float, ...]]:
+    """Yield each entry's positions and value, a complex one in two parts."""
+    parts = [values.real, values.imag] if np.iscomplexobj(values) else [values]
+    return zip(*(column.tolist() for column in (*positions, *parts)), strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 from powerflow_cli.errors import InputError, counted, named
 from powerflow_cli.model.arrays import Array
 from powerflow_cli.model.table import Table
-from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
+from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report, case_lines
 from powerflow_cli.studies.matrix.result import BLOCK, Matrix
 
 TITLES = {
@@ -39,6 +39,7 @@ class MatrixReport(Report):
         self.matrix, self.layout = matrix, layout
 
     def data(self) -> dict[str, Any]:
+        """All but the entries, which `exports.json_document` adds."""
         matrix, network = self.matrix, self.matrix.network
         return {
             "case": network.name,
@@ -49,7 +50,6 @@ class MatrixReport(Report):
             "rows": matrix.rows,
             "columns": matrix.columns,
             "columns_without_value": matrix.columns_without_value,
-            "entries": self._entries(),
             "warnings": matrix.warnings,
         }
 
@@ -72,6 +72,7 @@ class MatrixReport(Report):
         if self.layout and (cells if is_grid else matrix.nonzeros) > MOST_CELLS:
             raise InputError("the matrix is too big to print; pick --rows or --columns, or write it with -o FILE.csv.")
         yield Heading(TITLES[matrix.kind])
+        yield case_lines(matrix.network)
         yield self._facts()
         yield matrix.convention
         if is_grid:
@@ -88,8 +89,6 @@ class MatrixReport(Report):
     def _facts(self) -> Facts:
         matrix, network = self.matrix, self.matrix.network
         facts = {
-            "Case": network.name,
-            "Changes": "; ".join(network.changes),
             "Size": f"{counted(len(matrix.rows), matrix.row_noun)} by "
             f"{counted(len(matrix.columns), matrix.column_noun)}, {matrix.nonzeros:,} entries not 0",
             "Unit": "" if matrix.kind in WITHOUT_UNIT else f"p.u. on {network.base_mva:g} MVA",
@@ -97,16 +96,13 @@ class MatrixReport(Report):
         }
         return Facts({label: text for label, text in facts.items() if text})
 
-    def _entries(self) -> Iterator[tuple[int, int, float, float]]:
-        for rows, columns, values in self.matrix.entries():
-            yield from zip(rows.tolist(), columns.tolist(), values.real.tolist(), values.imag.tolist(), strict=True)
-
     def _entry_list(self, count: int) -> list[Column]:
-        matrix, entries = self.matrix, list(islice(self._entries(), count))
+        matrix = self.matrix
+        entries = list(islice((entry for part in matrix.entries() for entry in zip(*part, strict=True)), count))
         return [
             Column(f"Row {matrix.row_noun}", self._titles(matrix.row_noun, matrix.rows[[e[0] for e in entries]])),
             Column(f"Column {matrix.column_noun}", matrix.columns[[entry[1] for entry in entries]]),
-            Column("Value", _aligned([figure(complex(*entry[2:])) for entry in entries])),
+            Column("Value", _aligned([figure(complex(entry[2])) for entry in entries])),
         ]
 
     def _pages(self) -> Iterator[list[Column]]:

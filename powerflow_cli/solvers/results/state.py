@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Complexes, Integers, Reals, first_by, sum_by
+from powerflow_cli.model.arrays import Array, Complexes, Integers, Reals, first_by, sum_by
 from powerflow_cli.model.network import ISOLATED, PQ, PV, SLACK
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
@@ -117,13 +118,20 @@ def _reactive_outputs(circuit: Circuit, total: Reals, side: Integers) -> Reals:
 
 
 def _switch_flows(grid: Grid, left_over: Complexes) -> Complexes:
-    """Carry off what each bus has left over. Switches in a loop share it as if their impedances were equal."""
+    """Carry off what each bus has left over."""
+    potential = switch_potentials(grid, grid.bus_of_node)(left_over)
+    return (potential[grid.branches.from_bus] - potential[grid.branches.to_bus]) * grid.is_switch
+
+
+def switch_potentials(grid: Grid, roots: Integers) -> Callable[[Array], Complexes]:
+    """Return the function from the buses' injections to potentials whose differences are the switches' flows.
+
+    Switches in a loop share as if their impedances were equal. `roots` has the bus of each node that takes its balance.
+    """
     switches = np.flatnonzero(grid.is_switch)
-    pattern = kernel.Pattern(len(left_over), grid.branches.from_bus[switches], grid.branches.to_bus[switches])
+    pattern = kernel.Pattern(len(grid.node_of_bus), grid.branches.from_bus[switches], grid.branches.to_bus[switches])
     one = np.ones(len(switches))
     laplacian, kind = assemble(pattern, TwoPort(one, -one, -one, one)), np.full(pattern.size, PQ, np.int8)
-    kind[pattern.place[grid.bus_of_node]] = SLACK
-    factors = kernel.Factors(pattern).factor(laplacian, 1j * laplacian, kind)
-    potential, flows = factors.solve(left_over[np.argsort(pattern.place)]), np.zeros(len(grid.branches), complex)
-    flows[switches] = potential[pattern.tails] - potential[pattern.heads]
-    return flows
+    kind[pattern.place[roots]] = SLACK
+    factors, order = kernel.Factors(pattern).factor(laplacian, 1j * laplacian, kind), np.argsort(pattern.place)
+    return lambda injections: factors.solve(injections[order])[pattern.place]

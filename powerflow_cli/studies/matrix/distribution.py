@@ -22,7 +22,7 @@ LODF = (
 def ptdf(request: Request) -> Part:
     network = request.network
     rows, columns = request.picked(branch_axis(network), bus_axis(network))
-    flows = _flows_of(request)
+    flows = flows_of(network, request.options.distributed_slack)
     values = dense(rows.indices, columns.indices, float, flows.of_injection_at, flows.in_branch)
     slacks = named("bus", network.buses.number[flows.circuit.roles.bus_kind == SLACK].tolist())
     taker = "its island's generators, by their scheduled output" if flows.share.any() else f"the slack, {slacks}"
@@ -37,7 +37,7 @@ def lodf(request: Request) -> Part:
     network = request.network
     rows, columns = request.picked(branch_axis(network), branch_axis(network))
     require_room(len(rows.indices), len(columns.indices), float)
-    flows = _flows_of(request)
+    flows = flows_of(network, request.options.distributed_slack)
     splits, warnings = Splits(flows.circuit), list(flows.circuit.roles.warnings)
     splitting = np.array([splits.lost_buses(branch).size > 0 for branch in columns.indices.tolist()], bool)
     values, pending = np.full((len(rows.indices), len(columns.indices)), np.nan, order="F"), ~splitting
@@ -60,7 +60,3 @@ def _fill_by_rows(values: Reals, flows: Flows, rows: Integers, columns: Integers
         factors = np.where(outages == branch, -1, flows.across(flows.in_branch(branch))[outages] / detour)
         values[place, done] = snapped(factors * flows.carries[outages])
     return done
-
-
-def _flows_of(request: Request) -> Flows:
-    return flows_of(request.network, request.solver.get("distributed_slack", False))

@@ -3,14 +3,13 @@
 import numpy as np
 
 from powerflow_cli.errors import NoSolutionError
-from powerflow_cli.model.arrays import Reals, first_by, sum_by
+from powerflow_cli.model.arrays import Integers, Reals, first_by, sum_by
 from powerflow_cli.model.edits import without
-from powerflow_cli.model.network import ISOLATED, PQ, SLACK, Network
-from powerflow_cli.solvers import kernel
-from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
+from powerflow_cli.model.network import ISOLATED, SLACK, Network
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.circuit.grid import Grid
 from powerflow_cli.solvers.methods.dc import DcModel
+from powerflow_cli.solvers.results.state import switch_potentials
 from powerflow_cli.studies.matrix.dense import unit_vector
 from powerflow_cli.studies.matrix.nodal import require_reactances
 
@@ -26,7 +25,7 @@ class Flows:
         self.alive = circuit.roles.bus_kind != ISOLATED
         self.carries = self.grid.branches.in_service & self.alive[self.grid.branches.from_bus]
         self.switches = np.flatnonzero(self.grid.is_switch)
-        self.switch_pattern, self.switch_factors = self._factor_switches()
+        self.potentials = switch_potentials(self.grid, self._balancing_buses())
         self.island = self.grid.island[self.grid.node_of_bus]
         weight = sum_by(circuit.network.generators.bus, circuit.participation, len(self.alive))
         total = np.bincount(self.island, weight)[self.island]
@@ -41,7 +40,7 @@ class Flows:
         """Return a row of the PTDF, by taking the steps of `_of` backwards."""
         grid, weights, direct = self.grid, unit_vector(len(self.carries), branch), np.zeros(len(self.alive))
         if grid.is_switch[branch]:
-            direct = self._switch_potential(self._outflow(weights))
+            direct = self.potentials(self._outflow(weights)).real
             weights = -self.across(direct)
         row = direct + self.model.response(self.model.outflow(weights * self.model.susceptance))[grid.node_of_bus]
         return snapped((row - np.bincount(self.island, self.share * row)[self.island]) * self.alive)
@@ -55,11 +54,8 @@ class Flows:
         if abs(detour := 1 - flows[branch]) > LEAST_DETOUR:
             flows /= detour
         else:
-            network, is_shared = (
-                without(self.circuit.network, "branch", branch),
-                self.circuit.equations.share is not None,
-            )
-            flows = flows_of(network, is_shared, self.grid)._of(transfer)
+            network = without(self.circuit.network, "branch", branch)
+            flows = flows_of(network, self.circuit.equations.share is not None, self.grid)._of(transfer)
         flows[branch] = -1
         return snapped(flows)
 
@@ -69,29 +65,18 @@ class Flows:
     def _of(self, injection: Reals) -> Reals:
         flows = self.model.flow_change(self.model.response(np.bincount(self.grid.node_of_bus, injection)))
         if self.switches.size:
-            flows[self.switches] = self.across(self._switch_potential(injection - self._outflow(flows)))[self.switches]
+            flows[self.switches] = self.across(self.potentials(injection - self._outflow(flows)).real)[self.switches]
         return flows
 
     def _outflow(self, flows: Reals) -> Reals:
         branches, size = self.grid.branches, len(self.alive)
         return np.bincount(branches.from_bus, flows, size) - np.bincount(branches.to_bus, flows, size)
 
-    def _switch_potential(self, left_over: Reals) -> Reals:
-        """Switches carry off what each bus has left over, and in a loop share it as equal resistors would."""
-        place, ordered = self.switch_pattern.place, np.empty(len(left_over))
-        ordered[place] = left_over
-        return self.switch_factors.solve(ordered).real[place]
-
-    def _factor_switches(self) -> tuple[kernel.Pattern, kernel.Factors]:
-        """Each node's potentials count from its first bus, or from the bus of the unit that takes its balance."""
+    def _balancing_buses(self) -> Integers:
+        """Return each node's first bus, or the bus of the unit that takes its balance."""
         grid, roles, hosts = self.grid, self.circuit.roles, self.circuit.network.generators.bus
-        hosts = hosts[roles.running & (roles.bus_kind[hosts] == SLACK)]
-        candidates = np.concatenate([hosts, grid.bus_of_node])
-        ends = grid.branches.from_bus[self.switches], grid.branches.to_bus[self.switches]
-        pattern, one = kernel.Pattern(len(self.alive), *ends), np.ones(len(self.switches))
-        laplacian, kind = assemble(pattern, TwoPort(one, -one, -one, one)), np.full(pattern.size, PQ, np.int8)
-        kind[pattern.place[candidates[first_by(grid.node_of_bus[candidates], grid.size)]]] = SLACK
-        return pattern, kernel.Factors(pattern).factor(laplacian, 1j * laplacian, kind)
+        candidates = np.concatenate([hosts[roles.running & (roles.bus_kind[hosts] == SLACK)], grid.bus_of_node])
+        return candidates[first_by(grid.node_of_bus[candidates], grid.size)]
 
 
 def flows_of(network: Network, distributed_slack: bool, like: Grid | None = None) -> Flows:

@@ -12,7 +12,6 @@ from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
 from powerflow_cli.solvers.circuit.grid import Grid
 from powerflow_cli.solvers.methods.fast_decoupled import b_double_prime, b_prime
-from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.search.iteration import Run
 from powerflow_cli.solvers.solve import solve
 from powerflow_cli.studies.matrix.axes import Axis, branch_axis, bus_axis, node_axis, paired_axis
@@ -78,7 +77,7 @@ def incidence(request: Request) -> Part:
 
 
 def jacobian(request: Request) -> Part:
-    solution = solve(request.network, **request.solver).require()
+    solution = solve(request.network, **request.options._asdict()).require()
     if not isinstance(solution.outcome, Run):
         raise InputError("--method dc has no Jacobian; choose another method, or the matrix bdc.")
     point, grid = solution.outcome.point, solution.circuit.grid
@@ -99,7 +98,7 @@ def require_reactances(network: Network, grid: Grid, user: str) -> None:
 
 
 def _scheme(request: Request) -> str:
-    return "bx" if Options(**request.solver).checked().method == "fast-decoupled-bx" else "xb"
+    return "bx" if request.options.method == "fast-decoupled-bx" else "xb"
 
 
 def _nodes(network: Network, grid: Grid) -> Axis:
