@@ -1,10 +1,11 @@
-"""Against a real Dask scheduler and two workers on loopback. The tests share them, and the last ones end them."""
+"""Against a real Dask scheduler and its workers on loopback. A test that kills one has a cluster of its own."""
 
 import json
 import os
 import socket
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,8 +20,6 @@ from support.cli import pf, pf_json
 from support.libraries import IEEE14, OVERLOADED, contents, fill, wait_until
 from support.tasks import misbehave, nap
 
-pytestmark = pytest.mark.xdist_group("cluster")
-
 
 class Cluster(NamedTuple):
     address: str
@@ -28,12 +27,12 @@ class Cluster(NamedTuple):
     workers: list
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
+@contextmanager
+def running_cluster(home, workers):
     """The workers run in a folder of their own, where no relative path of a test leads anywhere."""
     from distributed import Client
 
-    home, started = tmp_path_factory.mktemp("cluster"), []
+    started = []
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
 
     def start(*arguments):
@@ -43,17 +42,23 @@ def cluster(tmp_path_factory):
 
     try:
         start("scheduler", "--port", "0", "--scheduler-file", "address.json")
-        for _ in range(2):
+        for _ in range(workers):
             start("worker", "--scheduler-file", "address.json", "--nthreads", "2", "--no-nanny")
         wait_until(lambda: (home / "address.json").exists() and (home / "address.json").read_text().endswith("}"))
         address = json.loads((home / "address.json").read_text())["address"]
         with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
+            wait_until(lambda: len(client.nthreads()) == workers, 60)
         yield Cluster(address, started[0], started[1:])
     finally:
         for process in started:
             process.kill()
             process.wait()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with running_cluster(tmp_path_factory.mktemp("shared"), workers=2) as started:
+        yield started
 
 
 @pytest.fixture
@@ -82,32 +87,31 @@ def test_workers_with_another_version_are_refused(cluster, monkeypatch):
         list(run_tasks(nap, [0], scheduler=cluster.address))
 
 
-def test_a_worker_killed_midway_changes_no_result(cluster, library):
+def test_a_worker_killed_midway_changes_no_result(library, tmp_path_factory):
     def killing(results, length):
         for done, result in enumerate(results):
             if done == length // 3:
-                cluster.workers[0].kill()
+                own.workers[0].kill()
             yield result
 
-    assert powerflow_cli.batch(library, scheduler=cluster.address, progress=killing) == powerflow_cli.batch(library)
-    assert cluster.workers[0].wait(10) != 0
+    with running_cluster(tmp_path_factory.mktemp("own"), workers=2) as own:
+        assert powerflow_cli.batch(library, scheduler=own.address, progress=killing) == powerflow_cli.batch(library)
+        assert own.workers[0].wait(10) != 0
 
 
-def test_a_cluster_without_workers_and_a_lost_scheduler_are_errors(cluster, monkeypatch):
-    for worker in cluster.workers:
-        worker.kill()
+def test_a_cluster_without_workers_and_a_lost_scheduler_are_errors(tmp_path, monkeypatch):
+    def lose_scheduler(*arguments):
+        own.scheduler.kill()
+        return wait(*arguments)
+
+    wait = cluster_module.ClusterPool._wait
     monkeypatch.setattr(cluster_module, "WORKERLESS_SECONDS", 0.1)
-    with pytest.raises(PowerFlowError, match="has no workers"):
-        list(run_tasks(nap, [0], scheduler=cluster.address))
-
-    def lose_scheduler(*_):
-        cluster.scheduler.kill()
-        return original(*_)
-
-    original = cluster_module.ClusterPool._wait
-    monkeypatch.setattr(cluster_module.ClusterPool, "_wait", lose_scheduler)
-    with pytest.raises(PowerFlowError, match="lost the scheduler"):
-        list(run_tasks(nap, [0], scheduler=cluster.address))
+    with running_cluster(tmp_path, workers=0) as own:
+        with pytest.raises(PowerFlowError, match="has no workers"):
+            list(run_tasks(nap, [0], scheduler=own.address))
+        monkeypatch.setattr(cluster_module.ClusterPool, "_wait", lose_scheduler)
+        with pytest.raises(PowerFlowError, match="lost the scheduler"):
+            list(run_tasks(nap, [0], scheduler=own.address))
 
 
 def test_an_unreachable_scheduler(monkeypatch):
