@@ -8,9 +8,17 @@ MAX_TOKENS = 500_000  # outside tables of plain numbers or plain names
 MAX_ARRAY_CELLS = 20_000_000  # of an array that a statement creates
 MAX_COMPUTED_CELLS = 100_000_000  # of all such arrays together
 MAX_STEPS = 250_000  # operations evaluated, with loops unrolled
+MAX_WHILE_STEPS = 40_000  # of one `while` loop, which may be endless
 MAX_MAT_ELEMENTS = 10_000_000  # of a .mat file, where a table takes five and so does each name
 
+# CDF files
+MAX_CARD_LENGTH = 500
+
 # CSV tables and workbooks
+MAX_HEADER_LENGTH = 20_000  # characters of a header row that are looked at
+MAX_HEADING_LENGTH = 120  # a longer heading is an unknown one
+MAX_NOTES = 1000  # after so many lines of prose, a text is no longer searched for headers
+MAX_ROW_HEIGHT = 100  # lines of a row whose quoted cells hold line breaks
 MAX_TABLE_COLUMNS = 16_384  # as in a spreadsheet
 MAX_TABLE_CELLS = 100_000_000  # of one table, empty ones included
 MAX_WORKBOOK_BYTES = 2**30  # after decompression

@@ -25,13 +25,15 @@ class File:
 
     def __init__(self, path: str, data: bytes, encoding: str | None = None) -> None:
         self.path, self.data, self.encoding = path, data, encoding
+        self.guessed_letters = ""  # known once the text is decoded
 
     def __reduce__(self) -> tuple[type[File], tuple[str, bytes, str | None]]:
         return File, (self.path, self.data, self.encoding)  # the decoded text would double the size
 
     @cached_property
     def text(self) -> str:
-        return decode(self.data, self.path, self.encoding)
+        text, self.guessed_letters = decode(self.data, self.path, self.encoding)
+        return text
 
 
 class Source:
@@ -55,9 +57,9 @@ def load_source(case: str | os.PathLike[str]) -> Source:
     """Load a path, standard input ("-") or a bundled case. A path that exists wins over a bundled name."""
     path = os.fspath(case)
     try:
-        return (
-            _load_standard_input() if path == "-" else _load_path(path) if os.path.exists(path) else _load_bundled(path)
-        )
+        if path == "-":
+            return _load_standard_input()
+        return _load_path(path) if os.path.exists(path) else _load_bundled(path)
     except OSError as error:
         raise _unreadable(path, error) from None
 

@@ -48,16 +48,12 @@ def _half_charging(branches: Branches) -> Reals:
     return np.where(np.sign(at_from) != np.sign(at_to), 0, np.where(abs(at_from) < abs(at_to), at_from, at_to))
 
 
-def _scaled(values: Reals, unit: float) -> Reals:
-    return np.where(np.isfinite(values), tidy(values * unit), values)
-
-
 def _parts(real: str, imaginary: str, values: Complexes, unit: float) -> Table:
-    return {real: _scaled(values.real, unit), imaginary: _scaled(values.imag, unit)}
+    return {real: tidy(values.real * unit), imaginary: tidy(values.imag * unit)}
 
 
 def _degrees(radians: Reals) -> Reals:
-    return _scaled(radians, 180 / np.pi)
+    return tidy(np.degrees(radians))
 
 
 def _buses(network: Network) -> Table:
@@ -93,7 +89,7 @@ def _branches(network: Network) -> Table:
         **_parts("g_to", "b_to", branches.shunt_to - 1j * half, 1),
         "ratio": np.where(branches.is_transformer | (branches.ratio != 1), branches.ratio, 0),
         "shift": _degrees(branches.shift),
-        **{name: _scaled(getattr(branches, name), base) for name in ("rating", "rating_b", "rating_c")},
+        **{name: tidy(getattr(branches, name) * base) for name in ("rating", "rating_b", "rating_c")},
         "in_service": branches.in_service.astype(np.int64),
         "angle_min": _degrees(branches.angle_min),
         "angle_max": _degrees(branches.angle_max),
@@ -104,7 +100,7 @@ def _generators(network: Network) -> Table:
     generators, powers = network.generators, ("p", "q", "p_min", "p_max", "q_min", "q_max")
     return {
         "bus": network.buses.number[generators.bus],
-        **{name: _scaled(getattr(generators, name), network.base_mva) for name in powers},
+        **{name: tidy(getattr(generators, name) * network.base_mva) for name in powers},
         "v_set": generators.v_set,
         "in_service": generators.in_service.astype(np.int64),
         "machine_mva": generators.machine_mva,

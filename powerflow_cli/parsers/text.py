@@ -17,18 +17,22 @@ _ZERO_BYTES = {  # which of every four bytes are zero where the text is ASCII
     (True, False, True, False): "utf-16-be",
 }
 _SAMPLE = 4096
+_ESCAPED = 0xDC00  # "surrogateescape" adds this to a byte that it cannot decode
 
 
-def decode(data: bytes, path: str, encoding: str | None = None) -> str:
-    """Return the text with Unix line ends, and without a byte order mark or DOS's end-of-file mark."""
+def decode(data: bytes, path: str, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text, and the letters in it that are only a guess at a legacy code page.
+
+    The text has Unix line ends, and neither a byte order mark nor DOS's end-of-file mark.
+    """
     encoding = _wide_encoding(data) or encoding
-    text = _decode_as(encoding, data, path) if encoding else _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
+    text, guessed = (_decode_as(encoding, data, path), "") if encoding else _decode_narrow(data)
     if _is_binary(text.rstrip("\0\x1a")):
         raise InputError("this is binary data, not text. Give a case file, or export the case as text.", path)
     text = text.partition("\x1a")[0].rstrip("\0").lstrip("\ufeff")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text
+    return text, guessed
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -49,13 +53,22 @@ def _decode_as(encoding: str, data: bytes, path: str) -> str:
         raise InputError(f"this is not {encoding} text, or it is damaged. Save it again as UTF-8.", path) from None
 
 
-def _decode_narrow(data: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+def _decode_narrow(data: bytes) -> tuple[str, str]:
+    """Take UTF-8 where most of what is not ASCII is valid as such, and Windows-1252 for the rest."""
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode(), ""
+    except UnicodeDecodeError:
+        text = data.decode(errors="surrogateescape")
+    strays = len(text) - len(data.decode(errors="ignore"))
+    if 2 * strays > len(text) - len(text.encode("ascii", "ignore")):
+        text = data.decode("ascii", "surrogateescape")
+    guesses = {
+        _ESCAPED + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+        for byte in range(128, 256)
+        if chr(_ESCAPED + byte) in text
+    }
+    return text.translate(guesses), "".join(guesses.values())
 
 
 def _is_binary(text: str) -> bool:

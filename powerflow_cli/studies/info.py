@@ -125,4 +125,4 @@ def _of_units(circuit: Circuit, values: Reals, group: Integers) -> Reals:
 
 def _of_buses(network: Network, values: Reals, group: Integers) -> Reals:
     sums = np.bincount(group, values) * network.base_mva
-    return np.where(np.isfinite(sums), tidy(sums.round(9)), sums)
+    return tidy(sums.round(9))

@@ -41,6 +41,21 @@ def test_a_legacy_code_page_can_be_named():
             read(data, encoding=encoding)
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("北京", "gbk"), ("Киев", "cp1251"), ("Orléans", "cp1252")])
+def test_a_guessed_code_page_is_warned_of_where_it_shows(name, encoding):
+    data = f"{CASE}mpc.bus_name = {{'A'; '{name}'; 'C'}};".encode(encoding)
+    (warning,) = read(data).warnings
+    assert "--encoding" in warning and not read(data, encoding=encoding).warnings
+    assert not read(f"{CASE}% {name}".encode(encoding)).warnings
+
+
+def test_a_stray_byte_leaves_the_rest_utf8():
+    network = read(NAMED.encode() + b"% at 20 \xb0C")
+    assert network.buses.name.tolist() == ["Orléans", "Œuf", "C"] and not network.warnings
+    network = read(NAMED.encode().replace(b"'C'", b"'K\xf6ln'"))
+    assert network.buses.name.tolist() == ["Orléans", "Œuf", "Köln"] and "'Köln'" in network.warnings[0]
+
+
 def test_standard_input(monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(CASE.encode()))))
     network = read_case("-")
