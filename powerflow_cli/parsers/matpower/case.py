@@ -165,7 +165,7 @@ def _holds_figures(value: Value) -> bool:
     if isinstance(value, Opaque):
         return value.may_be_data
     if isinstance(value, dict):
-        return bool(value)
+        return not all(isinstance(field, str) for field in value.values())
     if is_cell(value):
         return not all(isinstance(cell, str) for cell in value.flat)
     return is_matrix(value) and value.size > 1

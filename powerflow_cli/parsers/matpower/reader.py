@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.matpower.case import REQUIRED, find_case, network_of, wrong_kind
@@ -38,7 +40,7 @@ def evaluate(file: File) -> tuple[str, Struct]:
 
 
 def _refusal(error: MatlabError, file: File) -> InputError:
-    if "bus" not in file.text and "mpc" not in file.text:
+    if not re.search(r"\bmpc\b|\b(?:bus|baseMVA) *[=(,]", file.text):
         return InputError("this is no MATPOWER case: it has no bus table. Give a case file.", file.path)
     line = file.text.split("\n", error.line)[error.line - 1]
     code = "".join(filter(str.isprintable, " ".join(line[: 10 * _QUOTED].split())))

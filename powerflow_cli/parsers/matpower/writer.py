@@ -1,7 +1,6 @@
 """Writing a MATPOWER .m file of version 2, in aligned columns and with every digit kept."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -17,12 +16,12 @@ _NAME_LENGTH = 63  # MATLAB's longest
 _SPELLINGS = {"inf": "Inf", "-inf": "-Inf", "nan": "NaN"}
 
 
-def write(network: Network, comments: Sequence[str] = ()) -> Written:
-    """Return the text of a case function, headed by the comments and by the network's what-if changes."""
+def write(network: Network) -> Written:
+    """Return the text of a case function, headed by the network's what-if changes."""
     plain, warnings = _expressible(network)
     buses, branches, generators = tables_of(plain)
     heading = [f"function mpc = {_function_name(network.name)}"]
-    heading += [f"% {_one_line(comment)}" for comment in [*comments, *(f"Change: {each}" for each in network.changes)]]
+    heading += [f"% Change: {_one_line(change)}" for change in network.changes]
     parts = ["\n".join(heading), f"mpc.version = '2';\nmpc.baseMVA = {_figure(network.base_mva)};"]
     for name, table in {"bus": buses, "gen": generators, "branch": branches}.items():
         parts.append(_table(name, [(title, table[column]) for column, title in LAYOUTS[name].columns.items()]))

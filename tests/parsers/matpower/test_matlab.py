@@ -19,6 +19,11 @@ def x_after(code):
 
 
 EXPRESSIONS = {
+    "sortrows([2 1; 1 5; 1 3])": [[1, 3], [1, 5], [2, 1]],
+    "sortrows([2 1; 1 5; 1 3], 2)": [[2, 1], [1, 3], [1, 5]],
+    "vertcat(a, v)": [[1, 2, 3], [4, 5, 6], [10, 20, 30]],
+    "horzcat(v, [], k)": [[10, 20, 30, 2]],
+    "[nnz(v > 10) atand(1) asind(1) real(k)]": [[2, 45, 90, 2]],
     # white space in brackets
     "[1 -2]": [[1, -2]],
     "[1 - 2]": [[-1]],
@@ -163,7 +168,9 @@ REFUSALS = {
     "x = a * a;": "2x3 and a 2x3",
     "x = a + a';": "do not match",
     "x = 'a' + 1;": "text stands where numbers",
-    "x = now + 1;": "result of 'now'",
+    "a(1) = now + 1;": "result of 'now'",
+    "if now > 1, x = 1; end": "result of 'now'",
+    "while true, end": "loop has not ended",
     "x = a(3, 1);": "outside a 2x3",
     "x = v(0);": "subscript is 0",
     "x = v(1.5);": "subscript is 1.5",

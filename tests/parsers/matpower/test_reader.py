@@ -137,3 +137,29 @@ def test_what_is_left_out_is_named(text, mention):
 def test_generators_and_branches_may_be_empty():
     network = read(CASE + "mpc.gen = []; mpc.branch = zeros(0, 13);")
     assert (len(network.generators), len(network.branches)) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "r = runpf(mpc); loss = sum(r.branch(:, 14) + r.branch(:, 16)); plot(r.bus(:, 8))",
+        "global Sbase; Sbase = 100; save('small.mat', 'mpc'); save small.mat mpc",
+        "mpc = struct('baseMVA', 100, 'bus', mpc.bus, 'gen', mpc.gen, 'branch', mpc.branch, 'made', date);",
+        "mpc.info.author = 'A. Student';",
+    ],
+)
+def test_what_cannot_change_the_case_is_passed_over(ending):
+    network = read(CASE + ending)
+    assert_same_network(network, read(CASE))
+    assert not network.warnings
+
+
+@pytest.mark.parametrize("use", ["mpc.bus = r.bus", "mpc.gen(:, 2) = 2 * r.gen(:, 2)", "mpc.baseMVA = abs(r.f)"])
+def test_a_result_that_is_not_evaluated_never_enters_the_case(use):
+    with pytest.raises(InputError, match="result of 'runpf'"):
+        read(f"{CASE}r = runpf(mpc); {use};")
+
+
+def test_another_programs_script_is_no_case():
+    with pytest.raises(InputError, match="no MATPOWER case"):
+        read("basemva = 100;\nbusdata = [1 1 1.06 0];\nlinedata = [1 2 0.01 0.1];\nlfybus\n")

@@ -21,6 +21,7 @@ from powerflow_cli.parsers.matpower.matlab.values import (
     as_struct,
     cell_of,
     copied,
+    first_opaque,
     is_cell,
     scalar,
     size_of,
@@ -60,6 +61,8 @@ class Evaluator:
         if name in functions.OPAQUE_FUNCTIONS:
             description = f"the result of '{name}', which pf does not evaluate,"
             return [Opaque(description, node.line, may_be_data=False)] * count
+        if name != "struct" and (unknown := first_opaque(arguments)):
+            return [unknown] * count
         results = functions.call(name, arguments, count)
         if name not in functions.SHAPE_FUNCTIONS:
             self._charge(*arguments, *results)
@@ -97,16 +100,20 @@ class Evaluator:
         raise MatlabError("'=' stands in a condition", cure="Was '==' meant?")
 
     def _field(self, node: Node) -> Value:
-        struct = as_struct(self.value(node.children[0]))
-        if node.value not in struct:
+        struct = self.value(node.children[0])
+        if isinstance(struct, Opaque):
+            return struct
+        if node.value not in as_struct(struct):
             raise MatlabError(f"there is no field '{node.value}' yet")
         return struct[node.value]
 
     def _index(self, node: Node) -> Value:
         if self._is_function(node.children[0]):
             return self.results(node, 1)[0]
-        array = as_array(self.value(node.children[0]))
-        return indexing.select(array, self.subscripts(array, node.children[1:]), self.budget)
+        array = self.value(node.children[0])
+        if isinstance(array, Opaque):
+            return array
+        return indexing.select(array, self.subscripts(as_array(array), node.children[1:]), self.budget)
 
     def _content(self, node: Node) -> Value:
         cells = self._index(node)
@@ -116,7 +123,7 @@ class Evaluator:
 
     def _operator(self, node: Node) -> Value:
         operands = [self.value(child) for child in node.children]
-        result = operators.operate(node.value, *operands)
+        result = first_opaque(operands) or operators.operate(node.value, *operands)
         self._charge(result, *operands)
         return result
 

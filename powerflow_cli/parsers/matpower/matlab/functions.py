@@ -9,9 +9,10 @@ import numpy as np
 
 from powerflow_cli.model.arrays import Array
 from powerflow_cli.parsers.matpower.matlab.constants import INDEX_FUNCTIONS
-from powerflow_cli.parsers.matpower.matlab.indexing import find
-from powerflow_cli.parsers.matpower.matlab.operators import elementwise, real_only
+from powerflow_cli.parsers.matpower.matlab.indexing import ALL, find, select
+from powerflow_cli.parsers.matpower.matlab.operators import elementwise, real_only, side_by_side
 from powerflow_cli.parsers.matpower.matlab.values import (
+    Budget,
     MatlabError,
     Struct,
     Value,
@@ -29,20 +30,8 @@ from powerflow_cli.parsers.matpower.matlab.values import (
 
 SHAPE_FUNCTIONS = {"size", "numel", "length", "isempty"}  # their cost does not grow with their argument
 OPAQUE_FUNCTIONS = {  # they change no variable, so a file may call them as long as its data does not use the result
-    *(
-        "clock",
-        "date",
-        "datestr",
-        "datetime",
-        "int2str",
-        "mfilename",
-        "now",
-        "num2str",
-        "sprintf",
-        "strcat",
-        "tic",
-        "toc",
-    ),
+    *("clock", "date", "datestr", "datetime", "now", "tic", "toc"),
+    *("int2str", "mfilename", "num2str", "sprintf", "strcat"),
     *("mpoption", "rundcopf", "rundcpf", "runopf", "runpf"),
 }
 
@@ -105,6 +94,12 @@ def _repmat(value: Value, *sizes: Value) -> Array:
     return np.tile(array, (down, across))
 
 
+def _sortrows(value: Value, columns: Value = None) -> Array:
+    table = as_numbers(value)
+    keys = table if columns is None else select(table, [ALL, columns], Budget())
+    return table[np.lexsort(keys.T[::-1])] if keys.size else table
+
+
 def _reduce(function: Callable[..., Array], value: Value, dimension: Value = None) -> Array:
     """Work down the columns, or along a row, as `sum` does."""
     numbers = as_numbers(value)
@@ -152,19 +147,9 @@ def _of_two(function: Callable[[Array, Array], Array]) -> Callable[[Value, Value
 
 
 _SAME_NAME = [
-    "abs",
-    "ceil",
-    "cos",
-    "deg2rad",
-    "exp",
-    "floor",
-    "isfinite",
-    "isinf",
-    "isnan",
-    "rad2deg",
-    "sign",
-    "sin",
-    "tan",
+    *("abs", "ceil", "exp", "floor", "real", "sign"),
+    *("cos", "sin", "tan", "deg2rad", "rad2deg"),
+    *("isfinite", "isinf", "isnan"),
 ]
 _MAYBE_COMPLEX = {"sqrt": np.sqrt, "log": np.log, "log10": np.log10, "acos": np.arccos, "asin": np.arcsin}
 _FILLS = {"zeros": 0.0, "ones": 1.0, "true": True, "false": False, "cell": ""}
@@ -181,6 +166,8 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "cosd": _of_one(lambda degrees: np.cos(np.radians(degrees))),
     "tand": _of_one(lambda degrees: np.tan(np.radians(degrees))),
     "acosd": _of_one(lambda cosine: np.degrees(real_only(np.arccos, cosine))),
+    "asind": _of_one(lambda sine: np.degrees(real_only(np.arcsin, sine))),
+    "atand": _of_one(lambda tangent: np.degrees(np.arctan(tangent))),
     "fix": _of_one(np.trunc),
     "round": _of_one(_round),
     "double": as_numbers,
@@ -188,6 +175,7 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "atan2": _of_two(np.arctan2),
     "hypot": _of_two(np.hypot),
     "mod": _of_two(_mod),
+    "nnz": _of_one(lambda numbers: scalar(int(np.count_nonzero(numbers)))),
     "sum": partial(_reduce, np.sum),
     "any": lambda value, dimension=None: _reduce(np.any, abs(as_numbers(value)) > 0, dimension),
     "all": partial(_reduce, np.all),
@@ -196,6 +184,9 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "find": _of_one(lambda numbers: find(numbers) + 1.0),
     "ismember": lambda value, among: np.isin(as_numbers(value), as_numbers(among)),
     "repmat": _repmat,
+    "horzcat": lambda *parts: side_by_side(list(parts)),
+    "vertcat": lambda *parts: side_by_side([as_array(part).T for part in parts]).T,
+    "sortrows": _sortrows,
     "size": _size,
     "numel": lambda value: scalar(_shape(value)[0] * _shape(value)[1]),
     "length": lambda value: scalar(max(_shape(value)) if all(_shape(value)) else 0),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from powerflow_cli.parsers.limits import MAX_WHILE_STEPS
 from powerflow_cli.parsers.matpower.matlab import indexing
 from powerflow_cli.parsers.matpower.matlab.constants import INDEX_FUNCTIONS
 from powerflow_cli.parsers.matpower.matlab.expressions import Evaluator
@@ -26,20 +27,8 @@ from powerflow_cli.parsers.matpower.matlab.values import (
 
 _JUMPS = ("return", "break", "continue")
 _HARMLESS = {
-    *(
-        "addpath",
-        "assert",
-        "clc",
-        "disp",
-        "display",
-        "format",
-        "fprintf",
-        "more",
-        "printf",
-        "printpf",
-        "savecase",
-        "warning",
-    ),
+    *("clc", "disp", "display", "format", "fprintf", "more", "printf", "printpf", "warning"),
+    *("addpath", "assert", "global", "pause", "save", "savecase"),
     *("bar", "close", "figure", "grid", "hold", "legend", "plot", "subplot", "title", "xlabel", "ylabel"),
 }
 _REACHING = {"assignin", "eval", "evalc", "evalin", "feval", "load", "run"}  # these change variables from anywhere
@@ -106,14 +95,22 @@ class _Interpreter(Evaluator):
         return bool(flags.size and flags.all())
 
     def _run_loop(self, statement: Statement) -> str | None:
-        heading = self._tree(statement)
-        for _ in self._rounds(heading) if statement.kind == "for" else iter(lambda: self._holds(heading), False):
+        rounds = self._rounds_of_for if statement.kind == "for" else self._rounds_of_while
+        for _ in rounds(self._tree(statement)):
             jump = self.run_block(statement.body)
             if jump in ("return", "break"):
                 return jump if jump == "return" else None
         return None
 
-    def _rounds(self, heading: Node) -> Iterator[bool]:
+    def _rounds_of_while(self, condition: Node) -> Iterator[None]:
+        last_step = self.budget.steps + MAX_WHILE_STEPS
+        while self._holds(condition):
+            if self.budget.steps > last_step:
+                cause = f"the loop has not ended within the limit of {MAX_WHILE_STEPS:,} steps"
+                raise MatlabError(cause, cure="Correct its condition, or use 'for'.")
+            yield
+
+    def _rounds_of_for(self, heading: Node) -> Iterator[None]:
         """Give a `for` loop's variable each column in turn."""
         if heading.kind != "assignment":
             raise MatlabError("a loop begins as in 'for k = 1:3'")
@@ -121,7 +118,7 @@ class _Interpreter(Evaluator):
         self.budget.step(len(columns))
         for column in columns:
             self._assign(heading.children[0], column[:, None])
-            yield True
+            yield
 
     def _run_command(self, statement: Statement) -> bool:
         """Carry out a statement such as `clear all` or `disp(x)`, and return whether it was one."""

@@ -16,7 +16,8 @@ from powerflow_cli.parsers.matpower.matlab.values import MatlabError, scalar
 _TOKEN = re.compile(
     r"(?P<gap>(?:[^\S\n]+|[%#].*|\.\.\..*\n?)*+)"
     r"(?:(?P<number>(?:\d|\.\d)(?:[eEdD][-+]\d|\w|\.(?![*/^']|\.\.))*+)|(?P<name>[A-Za-z]\w*)"
-    r"|(?P<symbol>\.[*/^']|[<>=~!]=|&&|\|\||.|\n|))"
+    r"|(?P<line_ends>\n(?:[ \t]*+(?:%.*)?\n)*+)"  # a run of empty and comment lines is one token
+    r"|(?P<symbol>\.[*/^']|[<>=~!]=|&&|\|\||.|))"
 )
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SYNONYMS = {"!": "~", "!=": "~=", ".'": "'"}
@@ -108,6 +109,8 @@ class _Lexer:
             self._add(Token("value", line, scalar(_number(match["number"], line))), gap)
         elif match["name"]:
             self._take_word(match["name"], gap)
+        elif match["line_ends"]:
+            self._take_symbol("\n", line, gap)
         elif match["symbol"]:
             self._take_symbol(match["symbol"], line, gap)
 

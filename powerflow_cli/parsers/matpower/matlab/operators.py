@@ -12,7 +12,6 @@ from powerflow_cli.errors import counted
 from powerflow_cli.model.arrays import Array
 from powerflow_cli.parsers.matpower.matlab.values import (
     MatlabError,
-    Opaque,
     Value,
     as_array,
     as_flags,
@@ -20,6 +19,7 @@ from powerflow_cli.parsers.matpower.matlab.values import (
     as_numbers,
     cell_of,
     check_size,
+    first_opaque,
     is_cell,
     lines_of,
     located,
@@ -91,8 +91,8 @@ def side_by_side(items: list[Value]) -> Value:
     check_size(sum(map(size_of, items)))
     if any(map(is_cell, items)):
         items = [item if is_cell(item) else cell_of(item) for item in items if size_of(item) or isinstance(item, str)]
-    elif opaque := [item for item in items if isinstance(item, Opaque)]:
-        return opaque[0]
+    elif unknown := first_opaque(items):
+        return unknown
     elif items and all(isinstance(item, str) for item in items):
         return "".join(items)
     blocks = [block for block in map(as_array, items) if block.size]

@@ -30,7 +30,7 @@ class MatlabError(Exception):
 
 
 class Opaque:
-    """What pf does not evaluate, such as today's date. It may be stored, but not used."""
+    """What pf does not evaluate, such as today's date. What is computed from it is as unknown."""
 
     def __init__(self, description: str, line: int | None = None, may_be_data: bool = True) -> None:
         self.description, self.line, self.may_be_data = description, line, may_be_data
@@ -108,6 +108,10 @@ def is_cell(value: Value) -> bool:
 
 def is_matrix(value: Value) -> bool:
     return isinstance(value, np.ndarray) and value.dtype != object
+
+
+def first_opaque(values: Sequence[Value]) -> Opaque | None:
+    return next((value for value in values if isinstance(value, Opaque)), None)
 
 
 def kind_of(value: Value) -> str:
