@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from powerflow_cli.parsers.cdf.columns import BRANCH_FIELDS, BUS_FIELDS, BUS_NAME, LAST_COLUMN, Field
+from powerflow_cli.parsers.limits import MAX_CARD_LENGTH
 
 _WORD = re.compile(r"\S+")
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[ED][-+]?\d++)?", re.IGNORECASE)
@@ -14,7 +15,6 @@ _TOUCHING_MINUS = re.compile(r"(?<=[\d.])(?=-)")
 _BUS_NUMBER = re.compile(r"\s*(\d{1,15})(?!\S)")
 _SERIAL_NUMBER = re.compile(r" *0*[1-9]\d*")
 _SHIFTS = sorted(range(-4, 13), key=abs)
-_LONGEST_CARD = 500
 _CODES = {"type": "0?[0-4]", "side": "[0-2]", "circuit": r"\w+"} | dict.fromkeys(
     ("from_bus", "to_bus", "area", "zone", "remote_bus"), r"\d{1,15}"
 )
@@ -42,11 +42,11 @@ class Layout(ABC):
         self.syntax = re.compile("\n".join(cells), re.IGNORECASE)
         # A field also owns the unused columns before it, since numbers often start early.
         self.spans = [slice(*ends) for ends in pairwise([0, *(field.last for field in self.fields)])]
-        self.owner = [sum(field.last <= column for field in self.fields) for column in range(_LONGEST_CARD)]
+        self.owner = [sum(field.last <= column for field in self.fields) for column in range(MAX_CARD_LENGTH)]
 
     def readings(self, card: str) -> list[Reading]:
         """Return the different readings that make sense. Those without doubts rule out the rest."""
-        if len(card) > _LONGEST_CARD:
+        if len(card) > MAX_CARD_LENGTH:
             return []
         starts_in_place = "\t" not in card and card[3:4].isdigit() and card[4:5] == " "
         exact = self._by_columns(card, 0, in_place=True) if starts_in_place else None
@@ -92,7 +92,7 @@ class Layout(ABC):
     def _shared_out(self, card: str, in_place: bool) -> list[str]:
         """Return each field's text where words cross the fields' bounds, or nothing if they do not fall one to each."""
         cells = [""] * len(self.fields)
-        for word in _WORD.finditer(card, 0, _LONGEST_CARD):
+        for word in _WORD.finditer(card, 0, MAX_CARD_LENGTH):
             for place, text in self._pieces(word[0], word.start(), in_place):
                 if place < len(cells):
                     if cells[place] or not text:

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from powerflow_cli.errors import InputError, named
-from powerflow_cli.model.arrays import Integers, tidy
+from powerflow_cli.model.arrays import Flags, Integers, Reals, sum_by, tidy
 from powerflow_cli.model.network import ISOLATED, PQ, SLACK, Network
 from powerflow_cli.parsers.cdf import columns
 from powerflow_cli.parsers.cdf.columns import Field
-from powerflow_cli.parsers.cdf.reduction import generation_by_bus, live_branches, running_generators
 from powerflow_cli.parsers.tables import Table, Written, tables_of, with_plain_branches
 
 _BUS_CARD = {"number": columns.BUS_NUMBER, "name": columns.BUS_NAME} | columns.BUS_FIELDS
@@ -34,7 +33,7 @@ _CURE = "Convert to CSV or MATPOWER instead."
 def write(network: Network) -> Written:
     _refuse_what_cannot_be_held(network)
     buses, branches, _ = tables_of(with_plain_branches(network))
-    branches = {name: column[live_branches(network)] for name, column in branches.items()}
+    branches = {name: column[_live_branches(network)] for name, column in branches.items()}
     title = {"date": _NO_DATE, "maker": "pf", "base_mva": network.base_mva, "season": "S", "name": network.name}
     rounded: list[str] = []
     bus_cards = _cards(_BUS_CARD, _bus_columns(network, buses), rounded)
@@ -65,8 +64,31 @@ def _refuse_what_cannot_be_held(network: Network) -> None:
         )
 
 
+def _live_branches(network: Network) -> Flags:
+    connected, branches = network.buses.kind != ISOLATED, network.branches
+    return branches.in_service & connected[branches.from_bus] & connected[branches.to_bus]
+
+
+def _running_generators(network: Network) -> Flags:
+    return network.generators.in_service & (network.buses.kind[network.generators.bus] != ISOLATED)
+
+
+def _generation(network: Network) -> Table:
+    """Return each bus's generation in MW and MVAr, its last unit's set point, and its kind: PQ if no unit runs."""
+    generators, running, size = network.generators, _running_generators(network), len(network.buses)
+    hosts = generators.bus[running]
+    kind, v_set = np.full(size, PQ), np.zeros(size)
+    kind[hosts], v_set[hosts] = network.buses.kind[hosts], generators.v_set[running]
+
+    def total(values: Reals) -> Reals:
+        return tidy(sum_by(hosts, values[running], size) * network.base_mva)
+
+    totals = {name: total(getattr(generators, name)) for name in ("p", "q", "q_min", "q_max")}
+    return totals | {"kind": kind, "v_set": np.where(kind != PQ, v_set, 0)}
+
+
 def _bus_columns(network: Network, buses: Table) -> Table:
-    generation = generation_by_bus(network)
+    generation = _generation(network)
     kind, q_min, q_max = generation["kind"], generation["q_min"], generation["q_max"]
     limited = (kind != PQ) & (np.isfinite(q_min) | np.isfinite(q_max))
     q_max = np.where((q_min == 0) & (q_max == 0), _LEAST_Q_RANGE, q_max)
@@ -150,13 +172,13 @@ def _plain(name: str) -> str:
 
 
 def _losses(network: Network, branches: Table) -> Iterator[str]:
-    buses, generators, running = network.buses, network.generators, running_generators(network)
+    buses, generators, running = network.buses, network.generators, _running_generators(network)
     ratings = np.concatenate([branches[name] for name in ("rating", "rating_b", "rating_c")])
     plain = with_plain_branches(network).buses.shunt
     findings = {
         "CDF has no status: branches and generators that are out of service or at isolated buses are left out, "
         "and the later ones move up in number.": (
-            (buses.kind == ISOLATED).any() or not (running.all() and live_branches(network).all())
+            (buses.kind == ISOLATED).any() or not (running.all() and _live_branches(network).all())
         ),
         "CDF has one generation total a bus: generators that share a bus are merged.": (
             np.bincount(generators.bus[running], minlength=1).max() > 1

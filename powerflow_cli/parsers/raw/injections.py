@@ -72,9 +72,8 @@ def generators(case: Case) -> Rows:
 def _reactive_powers(units: Records) -> dict[str, Reals]:
     """A renewable unit's WMOD may derive its limits or its output from the power factor WPF."""
     mode, factor = units.codes("WMOD", range(5)), units["WPF"]
-    by_factor = [mode == _LIMITS_FROM_POWER_FACTOR, mode == _FIXED_POWER_FACTOR]
     units.refuse(
-        np.any(by_factor, axis=0) & ((factor == 0) | (abs(factor) > 1)),
+        np.isin(mode, (_LIMITS_FROM_POWER_FACTOR, _FIXED_POWER_FACTOR)) & ((factor == 0) | (abs(factor) > 1)),
         lambda row: f"this generator's WMOD needs a power factor, but WPF is {factor[row]:g}; give one up to 1.",
     )
     at_factor = units["PG"] * np.sqrt(1 - factor**2) / factor

@@ -71,11 +71,12 @@ def _first_bus(lines: Iterator[Line], header_line: int, file: str) -> Line:
 
 def _version(header: Line, stated: str, first_bus: str, file: str) -> tuple[int, list[str]]:
     note = _VERSION_NOTE.search(header[1])
-    if number(stated or "0") == 0 and not note:
+    is_stated = number(stated or "0") != 0
+    if not is_stated and not note:
         # Version 30 has its shunts in the bus record, and so two fields more than 31 and 32, and two fewer than 33.
         version = 30 if len(split(first_bus)) in (10, 11) and "." in split(first_bus)[8] else 33
         return version, [f"The file does not state its RAW version; it was read as version {version}."]
-    found = number(note[1] if note and number(stated or "0") == 0 else stated)
+    found = number(note[1] if note and not is_stated else stated)
     if not min(VERSIONS) <= found < max(VERSIONS) + 1:
         raise InputError(
             f"this is RAW version {found:g}; versions {min(VERSIONS)} to {max(VERSIONS)} can be read. "

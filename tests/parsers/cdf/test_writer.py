@@ -9,6 +9,7 @@ from pytest import approx
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.build import Rows, build_network
 from powerflow_cli.parsers.cdf.writer import write
+from powerflow_cli.studies.convert import convert
 
 from support.networks import assert_same_network, networks
 
@@ -23,7 +24,7 @@ def two_buses(buses=(), branches=(), generators=()):
 
 
 def text_of(network):
-    return write(network).files[""]
+    return convert(network, to="cdf").text
 
 
 def injections(network, voltage):
@@ -119,3 +120,8 @@ def test_warns_of_what_cdf_cannot_hold(read, words, tables):
 def test_refuses_what_would_change_the_answer(message, tables):
     with pytest.raises(InputError, match=message):
         write(two_buses(**tables))
+
+
+def test_buses_that_a_switch_joins_keep_the_set_point_that_wins(read):
+    network = two_buses(branches={"x": [0]}, generators={"bus": [2, 1], "v_set": [1.02, 1.04]})
+    assert read(text_of(network)).generators.v_set.tolist() == [1.04, 1.04]
