@@ -69,7 +69,7 @@ class BranchTable:
         for field, part in (("g", series.real), ("b", series.imag)):
             for place in self.table.places(field):
                 if np.allclose(self.table.figures(place).filled(0), part, rtol=0.02, atol=0):
-                    self.table.headings[place] = self.table.headings[place]._replace(field=None)
+                    self.table.reassign(place, None)
 
     def _charging(self) -> Reals:
         table, notes = self.table, self.units.notes

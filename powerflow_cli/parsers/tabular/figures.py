@@ -16,6 +16,7 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_ZERO_PART = re.compile(r"^0[.,0]* ?(?:\+|(?=-)) ?(?=-? ?j)| ?(?:[-+] ?j ?|∠ ?)0[.,0]*°?$")  # as in 0+j0.03 and 1.06+j0
 _OTHER = {".": ",", ",": "."}
 
 
@@ -45,6 +46,7 @@ def parse_figure(cell: str, mark: str | None) -> tuple[float, str | None]:
         return -math.inf if text[0] == "-" else math.inf, None
     if text.startswith("="):
         raise ValueError("is a formula with no stored value; open the file in a spreadsheet and save it again")
+    text = _ZERO_PART.sub("", text)
     readings = {each: reading for each in _NUMBER if (reading := _reading(text, each))}
     if not readings:
         raise ValueError("is not a number; correct it, or leave the cell empty")

@@ -25,14 +25,14 @@ def generator_rows(
     regulates = (kinds == PV) | (kinds == SLACK)
     if table:
         sites = numbering.rows_of(table, "bus")
-        listed = _in_own_table(table, sites, at_buses, kinds, base_kv[sites], units)
+        own = _in_own_table(table, sites, at_buses, kinds, base_kv[sites], units)
         # As in MATPOWER, a slack or PV bus may lack a generator; but a table without a status column may omit one.
         needed = generates | (regulates & ("in_service" not in table.fields))
         needed[sites] = False
         if needed.any():
             units.notes.append(f"{named('bus', numbers[needed].tolist())}: the generator was taken from the bus table.")
         sites = np.concatenate([sites, np.flatnonzero(needed)])
-        columns = {name: np.concatenate([listed[name], at_buses[name][needed]]) for name in listed}
+        columns = {name: np.concatenate([own[name], at_buses[name][needed]]) for name in own}
         lines = np.concatenate([table.lines, np.full(needed.sum(), table.header_line)])
     else:
         _require_generation(case.buses, kinds == PV, numbers)

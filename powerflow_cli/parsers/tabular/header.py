@@ -6,12 +6,13 @@ from functools import lru_cache
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
+from powerflow_cli.parsers.limits import MAX_HEADER_LENGTH
 from powerflow_cli.parsers.tabular.headings import BRANCH_WORDS, BUS_WORDS, Heading, Vocabulary, unit_of
 
 SEPARATORS = ",;\t| "
-LONGEST_HEADER = 20_000
 KEYS = {"bus", "number", "name"}
-COSTS = {"count", "c2", "c1"}
+EXAMPLE_HEADERS = {"bus": "bus, type, p_load_mw, q_load_mvar", "branch": "from_bus, to_bus, r_pu, x_pu"}
+_COST_KEYS = {"count", "c2", "c1"}  # a cost table need name no bus
 _NO_UNIT = re.compile(r"[\W_]*")
 _FIGURE = re.compile(r"[-+]?[.,]?\d[\d.,]*(?![\d.,]*/)")
 
@@ -34,7 +35,7 @@ class Header(NamedTuple):
 
 
 def cells_of(line: str, separator: str) -> list[str]:
-    line = line[:LONGEST_HEADER].strip() if separator == " " else line[:LONGEST_HEADER]
+    line = line[:MAX_HEADER_LENGTH].strip() if separator == " " else line[:MAX_HEADER_LENGTH]
     return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
 
 
@@ -44,7 +45,7 @@ def count_figures(cells: list[str]) -> int:
 
 def has_headings(line: str) -> bool:
     """A quick test, which spares most rows of words the search for a header."""
-    cells = re.findall(r"[^,;\t|]+", line[:LONGEST_HEADER])
+    cells = re.findall(r"[^,;\t|]+", line[:MAX_HEADER_LENGTH])
     return (len(cells) == 1 and cells[0] == line) or sum(map(_is_heading, cells)) > 1
 
 
@@ -119,4 +120,4 @@ def _names_branches(fields: set[str]) -> bool:
 
 
 def _names_buses(fields: set[str]) -> bool:
-    return len(fields) > 1 and bool(fields & (KEYS | COSTS))
+    return len(fields) > 1 and bool(fields & (KEYS | _COST_KEYS))

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from powerflow_cli.parsers.limits import MAX_HEADING_LENGTH
 from powerflow_cli.parsers.tabular import aliases
 
-LONGEST_HEADING = 120
 UNITS = {
     unit for table in (aliases.BUS_ALIASES, aliases.BRANCH_ALIASES) for units, _ in table.values() for unit in units
 }
@@ -75,7 +75,7 @@ class Vocabulary:
     def heading(self, text: str) -> Heading:
         """Return the first reading whose unit suits its field, else the first reading, else a heading of no field."""
         unsuited = None
-        for words, unit in _readings(text) if len(text) <= LONGEST_HEADING else ():
+        for words, unit in _readings(text) if len(text) <= MAX_HEADING_LENGTH else ():
             if found := self._find(words):
                 heading = Heading(text, found[0], unit, found[1])
                 if unit is None or unit in self.units[found[0]]:
@@ -96,7 +96,7 @@ class Vocabulary:
 
     def _annotated(self, text: str) -> Heading:
         """Read 'Type (1 = slack)'. After a quantity, an unknown remark may be a unit, so it is not passed over."""
-        field, rank = self._find(words_of(_BRACKETS.sub(" ", text[:LONGEST_HEADING]))) or (None, 0)
+        field, rank = self._find(words_of(_BRACKETS.sub(" ", text[:MAX_HEADING_LENGTH]))) or (None, 0)
         return Heading(text, field, None, rank) if field and not self.units[field] else Heading(text)
 
 

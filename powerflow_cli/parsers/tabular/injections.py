@@ -7,7 +7,7 @@ from powerflow_cli.model.network import PQ, PV
 from powerflow_cli.parsers.tabular.headings import words_of
 from powerflow_cli.parsers.tabular.numbering import Numbering
 from powerflow_cli.parsers.tabular.power_unit import beyond_reach
-from powerflow_cli.parsers.tabular.roles import LOADS, Case
+from powerflow_cli.parsers.tabular.roles import LOAD_PARTS, Case
 from powerflow_cli.parsers.tabular.table import Column, Table
 from powerflow_cli.parsers.tabular.units import FRACTIONS, Units, scaled, stated_power_unit
 
@@ -27,10 +27,12 @@ def bus_powers(
         powers[f"{part}_load"] -= np.where(p > 0, 0, net)
     if case.loads:
         rows = numbering.rows_of(case.loads, "bus")
-        _add_table(powers, case.loads, rows, _loads(case.loads, units, takes_plain=True))
+        _add_table(powers, case.loads, rows, _loads(case.loads, units, is_load_table=True))
     if case.shunts:
         rows = numbering.rows_of(case.shunts, "bus")
         _add_table(powers, case.shunts, rows, _shunts(case.shunts, base_kv[rows], strength[rows], units))
+    if (powers["p_load"] < 0).any() and not (powers["p_load"] > 0).any():
+        units.notes.append("all loads are negative, so they generate; a load that draws power has a positive sign.")
     return powers
 
 
@@ -45,11 +47,10 @@ def _add_table(powers: Powers, table: Table, rows: Integers, columns: Powers) ->
             )
 
 
-def _loads(table: Table, units: Units, takes_plain: bool = False) -> Powers:
-    loads = {
-        name: units.power(table, name, *([name[0]] if takes_plain and name.endswith("load") else [])).filled(0)
-        for name in sorted(LOADS - {"s_load", "power_factor"})
-    }
+def _loads(table: Table, units: Units, is_load_table: bool = False) -> Powers:
+    """In a table of loads alone, a plain P and Q are loads too."""
+    plain = {"p_load": ["p"], "q_load": ["q"]} if is_load_table else {}
+    loads = {name: units.power(table, name, *plain.get(name, [])).filled(0) for name in LOAD_PARTS}
     if not loads["q_load"].any() and (table.places("power_factor") or table.places("s_load")):
         loads |= _by_power_factor(table, loads["p_load"], units)
     return loads

@@ -26,7 +26,7 @@ OTHER_SCHEMES = [{0: SLACK, 1: PQ, 2: PV}, {0: SLACK, 1: PV, 2: PQ}]
 WORDS = {
     SLACK: r"slack|swing|\bref|infinite|\b(s|sl|sw|sb|v ?(d|δ|θ|delta|theta))\b",
     PQ: r"\bp ?q|unregulated",
-    PV: r"\bp ?v|\bgen|voltage|regulated|condenser|\bg\b",
+    PV: r"\bp ?v|\bpu\b|\bgen|voltage|regulated|condenser|\bg\b",
     ISOLATED: r"isolated|disconnected|\b(none|off|dead)\b",
 }
 LOAD_WORDS = r"load|\bl\b"
@@ -36,6 +36,7 @@ UNSTATED = 0
 class Signs(NamedTuple):
     """What the other columns show of each bus."""
 
+    scheduled: Flags  # has an active output
     generates: Flags  # has a generator, a voltage set point or reactive limits
     off_nominal: Flags  # has a voltage other than 1 p.u., in a table where load buses do not
     loaded: Flags
@@ -58,7 +59,7 @@ def bus_kinds(case: Case, numbering: Numbering, units: Units) -> Integers:
         )
         kinds[kinds == UNSTATED] = PQ
     else:
-        slack = _evident_slack(table, signs) if slack is None else slack
+        slack = _evident_slack(table, _marked_slacks(case, numbering), signs) if slack is None else slack
         kinds = _from_signs(table, signs, slack, numbering, units.notes)
     if slack is not None:
         kinds[kinds == SLACK] = PV
@@ -74,19 +75,22 @@ def _signs(case: Case, numbering: Numbering) -> Signs:
         return flags & ~flags.all()  # what holds for every bus singles out none
 
     vm, p_gen = column("vm"), column("p_gen")
-    generates = (abs(p_gen) > 0) | (column("p_injection") > 0) | marks((column("v_set") > 0) & (column("v_set") != 1))
+    scheduled = (abs(p_gen) > 0) | (column("p_injection") > 0)
+    generates = scheduled | marks((column("v_set") > 0) & (column("v_set") != 1))
     generates |= marks((abs(column("q_max")) > 0) | (abs(column("q_min")) > 0))
     blank_p = np.isnan(p_gen) & bool(case.buses.places("p_gen"))
     if case.generators:
         sites = numbering.rows_of(case.generators, "bus")
         generates[sites] = True
+        scheduled[sites[abs(case.generators.column("p_gen").values) > 0]] = True
         blank_p[sites] = np.isnan(case.generators.column("p_gen").values)
     off_nominal = marks(vm > 0) if marks(vm > 0).any() else (vm > 0) & (vm != 1)
     is_solved = 2 * (off_nominal & ~generates).sum() > (~generates).sum() + 1
     off_nominal &= not is_solved and not case.generators
     loaded = (abs(column("p_load")) > 0) | (abs(column("p")) > 0) | (column("p_injection") < 0)
     balancing = (generates | off_nominal) & blank_p
-    return Signs(generates, off_nominal, loaded, balancing if balancing.sum() == 1 else marks(~np.isnan(column("va"))))
+    balancing = balancing if balancing.sum() == 1 else marks(~np.isnan(column("va")))
+    return Signs(scheduled, generates, off_nominal, loaded, balancing)
 
 
 def _kind_of(text: str) -> int | None:
@@ -126,7 +130,7 @@ def _from_codes(case: Case, codes: Reals, signs: Signs, units: Units) -> Integer
         for scheme in (*SCHEMES.values(), *OTHER_SCHEMES)
         if present <= set(scheme) and _is_plausible(_decoded(codes, scheme), signs)
     }
-    if len(fitting) != 1:
+    if len(fitting) != 1 or (3 not in present and _may_be_swapped(next(iter(fitting.values())), signs)):
         choices = "; ".join(f"{name} ({_spelled(scheme)})" for name, scheme in SCHEMES.items())
         codes_seen = listed([f"{code:g}" for code in sorted(present)])
         raise table.error(
@@ -171,6 +175,12 @@ def _is_plausible(kinds: Integers, signs: Signs) -> bool:
     return bool(source[slack].min() > source[pq].max())
 
 
+def _may_be_swapped(kinds: Integers, signs: Signs) -> bool:
+    """Some count the slack as 2. It shows where the would-be slack has the output, and the one PV bus has none."""
+    slack, pv = np.flatnonzero(kinds == SLACK), np.flatnonzero(kinds == PV)
+    return len(slack) == len(pv) == 1 and slack[0] > 0 and signs.scheduled[slack[0]] and not signs.scheduled[pv[0]]
+
+
 def _chosen_slack(table: Table, numbering: Numbering, bus: str | None) -> int | None:
     if bus is None:
         return None
@@ -180,8 +190,22 @@ def _chosen_slack(table: Table, numbering: Numbering, bus: str | None) -> int | 
     return row
 
 
-def _evident_slack(table: Table, signs: Signs) -> int:
-    for flags in (signs.balancing, signs.regulates & ~(signs.off_nominal & ~signs.generates & signs.loaded)):
+def _marked_slacks(case: Case, numbering: Numbering) -> Flags:
+    """Flag the buses that an 'is_slack' column marks, or whose generator has the type 'slack'."""
+    marked = np.zeros(case.buses.size, bool)
+    for table in filter(None, (case.buses, case.generators)):
+        rows = np.arange(table.size) if table is case.buses else numbering.rows_of(table, "bus")
+        for place in table.places("is_slack"):
+            marked[rows[table.yes_or_no(place) > 0]] = True
+        for place in table.places("kind"):
+            if SLACK in map(_kind_of, table.spellings(place)):
+                marked[rows[[_kind_of(text) == SLACK for text in table.texts(place)]]] = True
+    return marked
+
+
+def _evident_slack(table: Table, marked: Flags, signs: Signs) -> int:
+    sources = signs.regulates & ~(signs.off_nominal & ~signs.generates & signs.loaded)
+    for flags in [marked] if marked.any() else [signs.balancing, sources]:
         if flags.sum() == 1:
             return int(flags.argmax())
     raise table.error("the bus table has no types, so the slack is unknown. Give --slack-bus, or add a type column.")

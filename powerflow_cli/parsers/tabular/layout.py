@@ -8,19 +8,19 @@ from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from powerflow_cli.errors import InputError
+from powerflow_cli.parsers.limits import MAX_NOTES, MAX_ROW_HEIGHT
 from powerflow_cli.parsers.tabular.bases import starts_with_base, stated_bases
 from powerflow_cli.parsers.tabular.header import Header, cells_of, count_figures, has_headings, headers_in
 
 if TYPE_CHECKING:
     from powerflow_cli.parsers.source import File
 
-MOST_NOTES = 1000  # after so many lines of prose, a text is no longer searched for headers
 
 _EMPTY = re.compile(r'[\s,;|"]*')
 _STARTS_WITH_FIGURE = re.compile(r"[ \t]*\d[\d.]*(?:[,;\t|]| +[-\d]|$)")
 _HAS_FIGURE = re.compile(r'[,;\t|] *"?[-+]?\.?\d++(?:[.,]\d*+){0,5}(?:[eE][-+]?\d+)?"? *(?:[,;\t|]|$)')
 _COMMENT = r"#(?!N/A|[A-Z/0]{1,9}[!?])|%|//|sep="  # "#REF!" is a spreadsheet's error
-_REMARK = re.compile(rf'[\s,;|"]*+(?:{_COMMENT}|(?:grand )?(?:totals?|sum):?"? *[,;\t|])', re.I)
+_REMARK = re.compile(rf'[\s,;|"]*+(?:{_COMMENT}|(?:notes?|source): |(?:grand )?(?:totals?|sum):?"? *[,;\t|])', re.I)
 
 
 class Sheet(NamedTuple):
@@ -63,8 +63,12 @@ class Layout:
                 self._add_other(number, line, below_number, below)
 
     @property
+    def families(self) -> set[str]:
+        return {"branch" if block.header.is_branch else "bus" for block in self.blocks}
+
+    @property
     def is_whole_case(self) -> bool:
-        return len({block.header.is_branch for block in self.blocks}) == 2
+        return self.families == {"bus", "branch"}
 
     @property
     def is_unrelated(self) -> bool:
@@ -72,7 +76,7 @@ class Layout:
 
     def _add_other(self, number: int, line: str, below_number: int, below: str) -> None:
         has_figure = _HAS_FIGURE.search(line)
-        may_be_header = (self._after_gap or (not has_figure and has_headings(line))) and len(self.notes) < MOST_NOTES
+        may_be_header = (self._after_gap or (not has_figure and has_headings(line))) and len(self.notes) < MAX_NOTES
         if may_be_header and (headers := headers_in(line, below)):
             label = self._title or self.sheet.name
             self._open = [Block(self.sheet.path, label, header, number, [], []) for header in headers]
@@ -102,14 +106,14 @@ class Layout:
         for block in self._open:
             block.lines.append(number)
             block.rows.append(line)
-        if not self._open and len(self.notes) < MOST_NOTES:
+        if not self._open and len(self.notes) < MAX_NOTES:
             self.notes.append(line)
             if len(re.findall(r'[,;\t| ][-+"]*\.?\d', f" {line[:200]}")) > 1 and not any(stated_bases(line)):
                 self.strays.append(number)
         self._title, self._after_gap = "", False
 
     def _add_note(self, line: str) -> None:
-        if len(self.notes) < MOST_NOTES or starts_with_base(line):
+        if len(self.notes) < MAX_NOTES or starts_with_base(line):
             self.notes.append(line)
         self._title, self._after_gap = f"{self._title or self.sheet.name} {line}"[-200:], True
 
@@ -140,7 +144,7 @@ def _height(sheet: Sheet, lines: list[str], index: int) -> int:
     """Return how many lines a row takes whose quoted cells may hold line breaks."""
     if not re.search(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$', lines[index]):
         return 1
-    for last in range(index + 1, min(index + 100, len(lines))):
+    for last in range(index + 1, min(index + MAX_ROW_HEIGHT, len(lines))):
         if lines[last].count('"') % 2:
             return last - index + 1
     raise InputError("a quoted cell opens here and is never closed; add the closing quote.", sheet.path, index + 1)

@@ -69,8 +69,19 @@ def _network(source: Source, case: Case, titles: str, options: ReadOptions, note
     buses = case.buses.rows("bus", columns | _voltages_and_groups(case.buses, vm, base_kv, units))
     branches = branch_rows(parts, numbering, notes)
     costs = costs_of(case, numbering, generators, notes)
+    _require_load(case)
     notes += [note for table in case.tables for note in _gaps(table)]
     return build_network(source.name, units.base_mva, buses, branches, generators, costs, dict.fromkeys(notes))
+
+
+def _require_load(case: Case) -> None:
+    """With no load column but with unknown ones, the answer would most likely be that of an empty network."""
+    has_load = case.loads or case.buses.fields & {"p_load", "s_load", "p", "p_injection"}
+    if not has_load and (unread := case.buses.unread()):
+        raise case.buses.error(
+            f"no load was found, and pf does not know the {named('column', unread)}. "
+            "Call the loads 'p_load_mw' and 'q_load_mvar'; if there are none, add those columns with zeros."
+        )
 
 
 def _gaps(table: Table) -> Iterator[str]:
@@ -101,6 +112,7 @@ def _base_column(table: Table) -> set[float]:
 
 
 def _base_kv(table: Table, units: Units) -> Reals:
+    """Return the nominal voltages: from their column, a title or the option, else from a column headed just 'kV'."""
     base_kv = scaled(table, table.column("base_kv"), {"kv": 1}, "kv").filled(0)
     if (base_kv > 0).all():
         return base_kv
@@ -110,7 +122,7 @@ def _base_kv(table: Table, units: Units) -> Reals:
     if in_kv and not common and not base_kv.any():
         levels = table.figures(in_kv[0])
         if len(table.places("vm")) > 1 or levels.heading.lower() == "kv":
-            table.headings[in_kv[0]] = table.headings[in_kv[0]]._replace(field="base_kv")
+            table.reassign(in_kv[0], "base_kv")
             return levels.filled(0)
     return np.where(base_kv > 0, base_kv, common or 0)
 

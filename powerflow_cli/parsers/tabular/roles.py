@@ -4,10 +4,11 @@ import re
 from typing import NamedTuple
 
 from powerflow_cli.errors import InputError, listed
-from powerflow_cli.parsers.tabular.header import KEYS
+from powerflow_cli.parsers.tabular.header import EXAMPLE_HEADERS, KEYS
 from powerflow_cli.parsers.tabular.table import Table
 
-LOADS = {f"{part}_load{kind}" for part in "pq" for kind in ("", "_current", "_admittance")} | {"s_load", "power_factor"}
+LOAD_PARTS = [f"{part}_load{kind}" for part in "pq" for kind in ("", "_current", "_admittance")]
+LOADS = {*LOAD_PARTS, "s_load", "power_factor"}
 SHUNTS = {"p_shunt", "q_shunt", "g_shunt", "b_shunt"}
 GENERATION = {"p_gen", "q_gen", "p_injection", "v_set", "p_max", "p_min", "q_max", "q_min"}
 COSTS = {"model", "startup", "shutdown", "count", "c2", "c1", "c0"}
@@ -41,7 +42,7 @@ def assign_roles(tables: list[Table], path: str, notes: list[str]) -> Case:
     for table in tables:
         roles[_role(table)].append(table)
     _choose_bus_table(roles, notes)
-    for role, example in (("bus", "bus, type, p_load_mw, q_load_mvar"), ("branch", "from_bus, to_bus, r_pu, x_pu")):
+    for role, example in EXAMPLE_HEADERS.items():
         if not roles[role]:
             raise InputError(f"no {role} table was found. Add one, with a header row such as '{example}'.", path)
     buses, generators, loads, shunts, costs = (
@@ -58,7 +59,7 @@ def assign_roles(tables: list[Table], path: str, notes: list[str]) -> Case:
 def _role(table: Table) -> str:
     if table.header.is_branch:
         return "branch"
-    fields, label = table.fields - KEYS - {"in_service", "area", "zone"}, table.label.lower()
+    fields, label = table.fields - KEYS - {"in_service", "is_slack", "area", "zone"}, table.label.lower()
     if fields >= {"count", "model"} or (fields and fields <= COSTS):
         return "cost"
     if fields and fields <= LOADS | {"p", "q"} and (fields & LOADS or re.search("load(?! ?flow)|demand", label)):
@@ -73,6 +74,8 @@ def _role(table: Table) -> str:
 
 def _choose_bus_table(roles: dict[str, list[Table]], notes: list[str]) -> None:
     """Leave under 'bus' only what can be the bus table, and fill the place if it is empty."""
+    if len(roles["bus"]) == 1 and not roles["generator"] and _is_short_of_buses(roles["bus"][0], roles["load"]):
+        roles["generator"].append(roles["bus"].pop())
     if not roles["bus"]:
         typed = [table for table in roles["generator"] if "kind" in table.fields]
         role, stand_ins = ("load", roles["load"]) if roles["load"] else ("generator", typed)
@@ -82,14 +85,23 @@ def _choose_bus_table(roles: dict[str, list[Table]], notes: list[str]) -> None:
     for table in sorted(
         roles["bus"], key=lambda table: (bool(table.fields & LOADS), "kind" in table.fields, table.size)
     )[:-1]:
-        generates = table.fields & GENERATION or table.fields & {"p", "vm", "va"} == {"p", "vm"}
-        if generates and not table.fields & LOADS and not roles["generator"]:
+        if _only_generates(table) and not roles["generator"]:
             roles["generator"].append(table)
         elif table.fields & (LOADS | {"kind"}):
             continue
         else:
             notes.append(f"{table.place}: this table is of no known kind, and was left out.")
         roles["bus"].remove(table)
+
+
+def _only_generates(table: Table) -> bool:
+    fields = table.fields
+    return bool(fields & GENERATION or fields & {"p", "vm", "va"} == {"p", "vm"}) and not fields & LOADS
+
+
+def _is_short_of_buses(table: Table, load_tables: list[Table]) -> bool:
+    """Tell a table of generators that has types or voltages from a bus table: the loads name further buses."""
+    return _only_generates(table) and any(loads.count_buses() > table.size for loads in load_tables)
 
 
 def _only(role: str, tables: list[Table]) -> Table | None:

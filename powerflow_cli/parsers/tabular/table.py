@@ -117,16 +117,24 @@ class Table:
             return self.texts(place)
         return self.texts(place) if column.unit else column.values
 
+    def yes_or_no(self, place: int) -> Reals:
+        """Return a column's figures, with 1 and 0 for words such as 'yes' and 'off'."""
+        cells = self.labels(place)
+        if cells.dtype != object:
+            return cells
+        words = [" ".join(text.lower().replace("-", " ").split()) for text in cells]
+        spelled = ["1" if word in ON else "0" if word in OFF else word for word in words]
+        return self.parsed(np.array(spelled, object), self.headings[place]).values
+
     def in_service(self) -> Flags:
         service = np.ones(self.size, bool)
         for place in self.places("in_service"):
-            cells = self.labels(place)
-            if cells.dtype == object:
-                words = [" ".join(text.lower().replace("-", " ").split()) for text in cells]
-                spelled = ["1" if word in ON else "0" if word in OFF else word for word in words]
-                cells = self.parsed(np.array(spelled, object), self.headings[place]).values
-            service &= ~(cells <= 0)
+            service &= ~(self.yes_or_no(place) <= 0)
         return service
+
+    def count_buses(self) -> int:
+        """Return how many different buses the rows name."""
+        return max((len(self.spellings(place)) for place in self.places("bus")), default=0)
 
     def pass_over(self, *fields: str) -> None:
         """Mark columns that need no reading."""
@@ -135,6 +143,10 @@ class Table:
     def disregard(self, *fields: str) -> None:
         """Treat these fields' columns as unknown ones."""
         self.headings = [Heading(heading.text) if heading.field in fields else heading for heading in self.headings]
+
+    def reassign(self, place: int, field: str | None) -> None:
+        """Give a column another field than its heading suggests."""
+        self.headings[place] = self.headings[place]._replace(field=field)
 
     def unread(self) -> list[str]:
         """Return the headings of the columns that nothing has read and that may matter."""

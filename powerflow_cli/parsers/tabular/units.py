@@ -74,8 +74,7 @@ def scaled(table: Table, column: Column, scales: dict[str, float], unmarked: str
         return column
     if unit not in scales:
         raise table.error(f"'{column.heading}' cannot be in {unit}; give it in one of {listed(list(scales), 12)}.")
-    values = column.values * scales[unit]
-    return column._replace(values=np.where(np.isfinite(values), tidy(values), values))
+    return column._replace(values=tidy(column.values * scales[unit]))
 
 
 def stated_power_unit(table: Table) -> str | None:

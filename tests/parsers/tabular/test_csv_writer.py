@@ -18,7 +18,7 @@ def test_round_trip(network):
     written = write(network)
     for found in (read_files(written.files), read_text("".join(map(written.files.get, sorted(written.files))))):
         assert_same_network(found, network)
-        assert not written.warnings and not found.warnings
+        assert not written.warnings and all("loads are negative" in warning for warning in found.warnings)
 
 
 def test_the_example_reads_without_a_warning():

@@ -297,3 +297,63 @@ def test_faulty_costs_do_not_stop_a_power_flow():
 def test_an_unknown_choice():
     with pytest.raises(InputError, match="--charging cannot be 'both'"):
         read_tables(charging="both")
+
+
+LOADS_ALONE = "bus,p_load_mw,q_load_mvar\n1,0,0\n2,20,10\n3,120.5,45\n4,60,25\n"
+
+
+@pytest.mark.parametrize(
+    "generators",
+    [
+        "bus,p_mw,vm_pu,slack\n1,0,1.04,True\n2,80,1.02,False\n",
+        "bus,p_gen_mw,v_set,type\n1,0,1.04,Slack\n2,80,1.02,PV\n",
+    ],
+)
+def test_the_generator_table_may_mark_the_slack(generators):
+    assert_is_the_case(read_tables(LOADS_ALONE, BRANCHES, generators), ignore=["buses.vm"])
+
+
+def test_a_column_of_flags_may_mark_the_slack():
+    buses = BUSES.replace("slack", "1").replace("pv", "0").replace("pq", "0").replace("type", "is_slack")
+    assert_is_the_case(read_tables(buses))
+
+
+@pytest.mark.parametrize("codes", ["210", "201"])
+def test_a_slack_coded_2_is_never_taken_for_a_pv_bus(codes):
+    with pytest.raises(InputError, match="do not settle"):
+        read_tables(BUSES.replace("slack", codes[0]).replace("pv", codes[1]).replace("pq", codes[2]))
+
+
+def test_a_note_below_a_table_may_hold_commas_and_figures():
+    assert_is_the_case(read_tables(BUSES + "Note: peak load, 2020\nSource: a textbook, page 7\n"))
+
+
+def test_loads_under_unknown_headings_are_not_left_out():
+    with pytest.raises(InputError, match=r"no load was found.*'Verbrauch'"):
+        read_tables(with_header(BUSES, "bus,type,vm_pu,p_gen_mw,Verbrauch,Blindleistung"))
+
+
+def test_loads_that_are_all_negative_are_warned_of():
+    assert warned(read_tables(BUSES.replace(",20,", ",-20,").replace("120.5", "0").replace("60", "-60")), "negative")
+
+
+def test_an_unknown_header_is_pointed_at():
+    with pytest.raises(InputError, match=r"^b\.csv:2: no branch table.*from_bus, to_bus"):
+        read_tables(BUSES, with_header(BRANCHES, "De,Para,R,X,B"))
+
+
+@pytest.mark.parametrize("header", ["Start Bus,End Bus,R,X,Bch", "Bus A,Bus B,Res,Reac,Shunt", "src,dst,Rser,Xser,B"])
+def test_other_names_for_a_branchs_ends(header):
+    assert_is_the_case(read_tables(BUSES, with_header(BRANCHES, header)))
+
+
+def test_complex_cells_with_a_zero_part_are_plain_numbers():
+    buses = BUSES.replace("1.04", "1.04 + j0.0").replace("1.02", "1.02∠0°")
+    assert_is_the_case(read_tables(buses, BRANCHES.replace("0.06", "0.0+j0.06")))
+    with pytest.raises(InputError, match="not a number"):
+        read_tables(BUSES.replace("1.04", "1.04+j0.01"))
+
+
+def test_a_column_that_numbers_the_generators_is_no_output():
+    generators = "gen,bus,Pg (MW),Vg\n1,1,0,1.04\n2,2,80,1.02\n"
+    assert_is_the_case(read_tables(BUSES, BRANCHES, generators))
