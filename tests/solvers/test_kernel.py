@@ -71,15 +71,11 @@ def test_every_build_of_the_lu_agrees_with_superlu(seed):
 
 
 @given(seeds)
-def test_the_fused_jacobian_is_the_assembled_one_also_after_a_partial_renewal(seed):
+def test_the_fused_jacobian_is_the_assembled_one(seed):
     p = problem(seed)
     slacks = np.unique(kernel.components(p.size, p.pattern.tails, p.pattern.heads), return_index=True)[1]
     p.kind[slacks] = SLACK
     factors = kernel.Factors(p.pattern).factor_jacobian(p.first, p.voltage, p.vector, p.kind)
-    changed = p.random.integers(0, p.size, 2)
-    p.first[p.pattern.diagonal[changed]] += 3j
-    p.kind[np.setdiff1d(changed, slacks)] = PQ
-    factors.factor_jacobian(p.first, p.voltage, p.vector, p.kind, changed)
     entries = kernel.jacobian_entries(p.pattern, p.first, p.voltage, p.vector)
     wanted = kernel.Factors(p.pattern).factor(*entries, p.kind).solve(p.vector)
     assert factors.solve(p.vector) == pytest.approx(wanted, rel=1e-6, abs=1e-6)
@@ -94,7 +90,7 @@ def test_the_loops_agree_with_their_twins(seed):
         ("components", p.size, p.tails, p.heads),
         ("multiply", p.pattern, p.first, p.vector),
         ("corrected", p.voltage, p.vector * 10 ** p.random.uniform(-4, 1, p.size)),
-        ("heavier_flows", p.pattern, ports, p.voltage),
+        ("readings", p.pattern, ports, p.voltage, p.vector, p.values(p.size), p.pattern.place, np.flatnonzero(p.tails)),
     ]
     for name, *arguments in calls:
         assert getattr(kernel, name)(*arguments) == pytest.approx(getattr(twin, name)(*arguments), rel=1e-13), name

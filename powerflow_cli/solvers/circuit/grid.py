@@ -54,14 +54,6 @@ class Grid:
         ybus = assemble(self.pattern, branch_admittances(branches), shunt)
         return replace(self, branches=branches, shunt=shunt, ybus=ybus)
 
-    def without(self, branch: int) -> Grid:
-        """Return the grid less one branch that is no switch, with the islands' labels as they were."""
-        pattern, ybus = self.pattern, self.ybus.copy()
-        ybus[pattern.forward[branch]] = ybus[pattern.backward[branch]] = 0
-        ybus[pattern.diagonal[pattern.tails[branch]]] -= self.ports.ff[branch]
-        ybus[pattern.diagonal[pattern.heads[branch]]] -= self.ports.tt[branch]
-        return replace(self, branches=self.branches.edited(branch, in_service=False), ybus=ybus)
-
     @cached_property
     def ports(self) -> TwoPort:
         return branch_admittances(self.branches)

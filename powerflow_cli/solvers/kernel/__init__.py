@@ -10,6 +10,6 @@ multiply = engine.numeric.multiply
 mismatch = engine.numeric.mismatch
 corrected = engine.numeric.corrected
 sweep = engine.numeric.sweep
-heavier_flows = engine.numeric.heavier_flows
+readings = engine.numeric.readings
 
 __all__ = ["Factors", "Pattern", "jacobian_entries"]

@@ -20,12 +20,10 @@ static inline Block inverse(Block m) {
     return (Block){m[3], m[1], m[2], m[0]} * (Block){1, -1, -1, 1} * (1 / (m[0] * m[3] - m[1] * m[2]));
 }
 
-/* m x, and m' x. From memory, the halves of a block load faster than they are split. */
-static inline Pair apply(const Block *m, Pair x) { return ((const Pair *)m)[0] * x[0] + ((const Pair *)m)[1] * x[1]; }
-static inline Pair apply_transposed(const Block *m, Pair x) {
-    Block flipped = transpose(*m);
-    return apply(&flipped, x);
-}
+/* m x is the sum of the columns of m * spread(x). A sum of such products is folded once, at its end. */
+static inline Block spread(Pair x) { return (Block){x[0], x[0], x[1], x[1]}; }
+static inline Pair folded(Block m) { return (Pair){m[0], m[1]} + (Pair){m[2], m[3]}; }
+static inline Pair apply(Block m, Pair x) { return (Pair){m[0], m[1]} * x[0] + (Pair){m[2], m[3]} * x[1]; }
 
 /* m n, and c - m n */
 #define BY_FIRST_COLUMN(m, n) (Block){m[0], m[1], m[0], m[1]} * (Block){n[0], n[0], n[2], n[2]}

@@ -10,7 +10,7 @@ cdef enum:
 
 cdef struct Node:
     int start, length, capacity  # its neighbours in the pool; eliminated ones linger until the next scan
-    int degree
+    int edges, degree  # at first, with parallel ones; and now
     int previous, next  # in the ring of the nodes of that score
 
 
@@ -36,10 +36,10 @@ cdef class EliminationGraph:
         if not self.nodes or not self.seen_by:
             raise MemoryError
         for edge in range(len(tails)):
-            self.nodes[tails[edge]].capacity += 1
-            self.nodes[heads[edge]].capacity += 1
+            self.nodes[tails[edge]].edges += 1
+            self.nodes[heads[edge]].edges += 1
         for node in range(size):
-            self.move(node, self.nodes[node].capacity + SPARE)
+            self.move(node, self.nodes[node].edges + SPARE)
             self.seen_by[node] = -1
         for node in range(size, 3 * size):
             self.nodes[node].previous = self.nodes[node].next = node

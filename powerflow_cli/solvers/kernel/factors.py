@@ -36,16 +36,10 @@ class Factors:
         return self._factor_with_pivoting(first, second, kind)
 
     def factor_jacobian(
-        self,
-        ybus: Complexes,
-        voltage: Complexes,
-        load_slope: Complexes | None,
-        kind: Integers,
-        changed: Integers | None = None,
+        self, ybus: Complexes, voltage: Complexes, load_slope: Complexes | None, kind: Integers
     ) -> Self:
-        """Factor `jacobian_entries`. `changed` promises that other nodes' rows are as in the last call."""
-        changed = changed if self._solver is self._blocks else None
-        if self._blocks and self._blocks.factor_jacobian(ybus, voltage, load_slope, kind, changed):
+        """Factor the matrix of `jacobian_entries`."""
+        if self._blocks and self._blocks.factor_jacobian(ybus, voltage, load_slope, kind):
             self._solver = self._blocks
             return self
         return self._factor_with_pivoting(*jacobian_entries(self.pattern, ybus, voltage, load_slope), kind)

@@ -72,16 +72,15 @@ def minimum_fill(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] he
     The neighbours that a node has when it is eliminated are its row of U, so the pattern comes free.
     """
     cdef EliminationGraph graph = EliminationGraph(size, tails, heads)
-    cdef Py_ssize_t[::1] place = np.empty(size, np.intp)
-    cdef int[::1] order = np.empty(size, np.intc), starts = np.zeros(size + 1, np.intc)
+    cdef Py_ssize_t[::1] order = np.empty(size, np.intp), place = np.empty(size, np.intp)
+    cdef int[::1] starts = np.zeros(size + 1, np.intc)
     cdef int step, k
     cdef Node* node
     for step in range(size):
         order[step] = graph.eliminate_next()
-        place[order[step]] = step
-    if size > CACHED_NODES:
-        postorder(graph, order, place)
+    order = by_subtrees(graph, order) if size > CACHED_NODES else by_levels(graph, order)
     for step in range(size):
+        place[order[step]] = step
         starts[step + 1] = starts[step] + graph.nodes[order[step]].length
     cdef int[::1] columns = np.empty(starts[size], np.intc)
     for step in range(size):
@@ -91,21 +90,45 @@ def minimum_fill(int size, const Py_ssize_t[::1] tails, const Py_ssize_t[::1] he
     return place.base, (starts.base, columns.base, *transposed(starts, columns))
 
 
-cdef postorder(EliminationGraph graph, int[::1] order, Py_ssize_t[::1] place):
-    """Renumber so that each subtree of the elimination tree is one run, which keeps its rows in the cache together."""
+# Any order in which a node comes before those of its row of U has the same fill. Two are worth having.
+
+cdef by_levels(EliminationGraph graph, const Py_ssize_t[::1] order):
+    """Put rows that do not wait for each other side by side, and like lengths together: the processor runs ahead."""
+    cdef int[::1] level = np.zeros(len(order), np.intc), lower = np.zeros(len(order), np.intc)
+    cdef unsigned short[::1] key = np.full(len(order), 0xFFFF, np.ushort)  # four bits a criterion
+    cdef int step, k, own, later
+    cdef Node* node
+    for step in range(len(order)):
+        own = order[step]
+        node = &graph.nodes[own]
+        for k in range(node.length):
+            later = graph.pool[node.start + k]
+            level[later] = max(level[later], level[own] + 1)
+            lower[later] += 1
+        if level[own] < 15:
+            key[step] = level[own] << 12 | min(node.length, 15) << 8 | min(lower[own], 15) << 4 | min(node.edges, 15)
+    return np.take(order.base, key.base.argsort(kind="stable"))
+
+
+cdef by_subtrees(EliminationGraph graph, const Py_ssize_t[::1] order):
+    """Make each subtree of the elimination tree one run, which keeps its rows in the cache together."""
     cdef int step, k, size = len(order)
-    cdef int[::1] parent = np.full(size, size, np.intc), old = order.copy()
+    cdef Py_ssize_t[::1] place = np.empty(size, np.intp), reordered = np.empty(size, np.intp)
+    cdef int[::1] parent = np.full(size, size, np.intc)
     cdef int[::1] weight = np.ones(size + 1, np.intc), end = np.full(size + 1, size, np.intc)  # of each subtree
     cdef Node* node
+    for step in range(size):
+        place[order[step]] = step
     for step in range(size):
         node = &graph.nodes[order[step]]
         for k in range(node.length):
             parent[step] = min(parent[step], place[graph.pool[node.start + k]])
         weight[parent[step]] += weight[step]
     for step in reversed(range(size)):
-        end[step] = place[old[step]] = end[parent[step]] - 1
-        order[end[step]] = old[step]
+        end[step] = end[parent[step]] - 1
         end[parent[step]] -= weight[step]
+        reordered[end[step]] = order[step]
+    return reordered.base
 
 
 cdef tuple transposed(const int[::1] starts, const int[::1] columns):

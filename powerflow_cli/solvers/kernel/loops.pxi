@@ -8,38 +8,46 @@ SERIES[0] = pair(1, 1)
 for _k in range(1, TERMS):
     SERIES[_k] = -SERIES[_k - 1] / pair((2 * _k - 1) * 2 * _k, 2 * _k * (2 * _k + 1))
 
+cdef struct Rows:  # a matrix on a pattern
+    const int* starts
+    const int* columns
+    const Pair* entries
+
 
 def multiply(pattern, matrix, vector):
     """Return the product of a matrix on the pattern and a vector."""
     result = np.empty(pattern.size, complex)
-    cdef const int* starts = integers(pattern.starts)
-    cdef const int* columns = integers(pattern.columns)
-    cdef Pair* a = pairs(matrix)
+    cdef Rows rows = Rows(integers(pattern.starts), integers(pattern.columns), pairs(matrix))
     cdef Pair* x = pairs(vector)
     cdef Pair* y = pairs(result)
-    cdef Pair by_real, by_imaginary
-    cdef Py_ssize_t row, entry
+    cdef Py_ssize_t row
     for row in range(len(result)):
-        by_real, by_imaginary = a[starts[row]] * real(x[row]), a[starts[row]] * imag(x[row])
-        for entry in range(starts[row] + 1, starts[row + 1]):
-            by_real += a[entry] * real(x[columns[entry]])
-            by_imaginary += a[entry] * imag(x[columns[entry]])
-        y[row] = by_real + times_j(by_imaginary)
+        y[row] = row_product(rows, row, x)
     return result
 
 
-def mismatch(voltage, current, scheduled, const signed char[::1] kind):
+cdef inline Pair row_product(Rows matrix, Py_ssize_t row, const Pair* x) noexcept:
+    cdef Py_ssize_t entry = matrix.starts[row]
+    cdef Pair by_real = matrix.entries[entry] * real(x[row]), by_imaginary = matrix.entries[entry] * imag(x[row])
+    for entry in range(entry + 1, matrix.starts[row + 1]):
+        by_real += matrix.entries[entry] * real(x[matrix.columns[entry]])
+        by_imaginary += matrix.entries[entry] * imag(x[matrix.columns[entry]])
+    return by_real + times_j(by_imaginary)
+
+
+def mismatch(voltage, current, scheduled, node_kinds):
     """Return V conj(I) - S where the kind makes it an equation, its largest P or Q, and its sum of squares."""
-    result = np.empty(len(kind), complex)
+    result = np.empty(len(voltage), complex)
+    cdef const signed char* kind = kinds(node_kinds)
     cdef Pair* v = pairs(voltage)
     cdef Pair* i = pairs(current)
     cdef Pair* s = pairs(scheduled)
-    cdef Pair* excess = pairs(result)
+    cdef Pair* mismatches = pairs(result)
     cdef Pair own, squares = pair(0, 0)
     cdef double largest = 0
     cdef Py_ssize_t node
-    for node in range(len(kind)):
-        excess[node] = own = EQUATIONS[kind[node]] * (times(v[node], conjugate(i[node])) - s[node])
+    for node in range(len(result)):
+        mismatches[node] = own = excess(v[node], i[node], s[node], kind[node])
         own *= own
         largest = max(largest, max(real(own), imag(own)))
         squares += own
@@ -48,16 +56,21 @@ def mismatch(voltage, current, scheduled, const signed char[::1] kind):
     return result, INFINITY, INFINITY
 
 
+cdef inline Pair excess(Pair voltage, Pair current, Pair scheduled, int kind) noexcept:
+    return EQUATIONS[kind] * (times(voltage, conjugate(current)) - scheduled)
+
+
 def corrected(voltage, error):
     """Return the voltages less an error, whose real part is the angle and whose imaginary part is dV / V."""
     result = np.empty(len(voltage), complex)
-    cdef Pair* v = pairs(voltage)
-    cdef Pair* step = pairs(error)
-    cdef Pair* moved = pairs(result)
-    cdef Py_ssize_t node
-    for node in range(len(result)):
-        moved[node] = times(v[node], rotation(-real(step[node]))) * (1 - imag(step[node]))
+    correct(pairs(voltage), pairs(error), pairs(result), len(result))
     return result
+
+
+cdef void correct(const Pair* voltage, const Pair* error, Pair* result, Py_ssize_t size) noexcept:
+    cdef Py_ssize_t node
+    for node in range(size):
+        result[node] = times(voltage[node], rotation(-real(error[node]))) * (1 - imag(error[node]))
 
 
 cdef inline Pair rotation(double angle) noexcept:
@@ -80,19 +93,16 @@ def sweep(
     pattern, ybus, voltage, scheduled, const signed char[::1] kind, const Py_ssize_t[::1] order, double acceleration
 ):
     """Make one Gauss-Seidel sweep over the nodes in `order`, in place."""
-    cdef const int* starts = integers(pattern.starts)
-    cdef const int* columns = integers(pattern.columns)
-    cdef Pair* y = pairs(ybus)
+    cdef Rows y = Rows(integers(pattern.starts), integers(pattern.columns), pairs(ybus))
     cdef Pair* v = pairs(voltage)
     cdef Pair* s = pairs(scheduled)
     cdef Pair new, current, power
-    cdef Py_ssize_t k, node, entry
+    cdef Py_ssize_t k, node
     for k in range(len(order)):
-        node, current = order[k], pair(0, 0)
-        for entry in range(starts[node], starts[node + 1]):
-            current += times(y[entry], v[columns[entry]])
+        node = order[k]
+        current = row_product(y, node, v)
         power = pair(real(s[node]), imag(times(v[node], conjugate(current)))) if kind[node] == PV else s[node]
-        new = v[node] + acceleration * divided(conjugate(divided(power, v[node])) - current, y[starts[node]])
+        new = v[node] + acceleration * divided(conjugate(divided(power, v[node])) - current, y.entries[y.starts[node]])
         v[node] = new * sqrt(squared(v[node]) / squared(new)) if kind[node] == PV else new
 
 
@@ -100,21 +110,31 @@ cdef inline Pair divided(Pair z, Pair w) noexcept:
     return times(z, conjugate(w)) * (1 / squared(w))
 
 
-def heavier_flows(pattern, ports, voltage):
-    """Return the apparent power at the more heavily loaded end of each branch."""
+def readings(pattern, ports, voltage, current, others, const Py_ssize_t[::1] nodes, const Py_ssize_t[::1] branches):
+    """Return, end to end: V at these nodes, the apparent power at the more heavily loaded end of these branches
+    (0 for the rest), and the Q that these nodes inject beyond that of `others`."""
     cdef const Py_ssize_t[::1] tails = pattern.tails, heads = pattern.heads
-    cdef double[::1] result = np.empty(len(tails))
+    cdef double[::1] result = np.zeros(2 * len(nodes) + len(tails))
+    cdef double* flow = &result[len(nodes)]
+    cdef double* q = flow + len(tails)
     cdef Pair* v = pairs(voltage)
+    cdef Pair* i = pairs(current)
+    cdef Pair* s = pairs(others)
     cdef Pair* ff = pairs(ports.ff)
     cdef Pair* ft = pairs(ports.ft)
     cdef Pair* tf = pairs(ports.tf)
     cdef Pair* tt = pairs(ports.tt)
     cdef Pair v_from, v_to
     cdef double at_from, at_to
-    cdef Py_ssize_t k
-    for k in range(len(tails)):
-        v_from, v_to = v[tails[k]], v[heads[k]]
-        at_from = squared(v_from) * squared(times(v_from, ff[k]) + times(v_to, ft[k]))
-        at_to = squared(v_to) * squared(times(v_from, tf[k]) + times(v_to, tt[k]))
-        result[k] = sqrt(max(at_from, at_to))
+    cdef Py_ssize_t k, node, branch
+    for k in range(len(nodes)):
+        node = nodes[k]
+        result[k] = sqrt(squared(v[node]))
+        q[k] = imag(v[node]) * real(i[node]) - real(v[node]) * imag(i[node]) - imag(s[node])
+    for k in range(len(branches)):
+        branch = branches[k]
+        v_from, v_to = v[tails[branch]], v[heads[branch]]
+        at_from = squared(v_from) * squared(times(v_from, ff[branch]) + times(v_to, ft[branch]))
+        at_to = squared(v_to) * squared(times(v_from, tf[branch]) + times(v_to, tt[branch]))
+        flow[branch] = sqrt(max(at_from, at_to))
     return result.base

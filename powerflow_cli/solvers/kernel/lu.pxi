@@ -49,33 +49,32 @@ cdef class BlockLU:
             growth += self.eliminate(row, kept)
         return total(growth) < MOST_SQUARED_GROWTH
 
-    def factor_jacobian(self, ybus, voltage, load_slope, const signed char[::1] kind, changed=None):
-        """Factor d(P, Q) / d(angle, ln V), or redo only what depends on the rows of the `changed` nodes.
-
-        With s = Vi conj(Yij Vj), entry ij has the columns -js and s. The diagonal adds jS and S, where S sums the s.
-        """
+    def factor_jacobian(self, ybus, voltage, load_slope, const signed char[::1] kind):
+        """Factor d(P, Q) / d(angle, ln V) without storing it. Return whether the pivots were sound."""
         cdef Pair* y = pairs(ybus)
         cdef Pair* v = pairs(voltage)
         cdef Pair* slope = NULL if load_slope is None else pairs(load_slope)
-        cdef const int* columns = self.columns
-        cdef const Py_ssize_t[::1] rows = np.arange(self.size) if changed is None else self.ancestors(changed)
-        cdef Block* work = self.work
-        cdef Block by_real, by_imaginary, growth = ZERO
-        cdef Pair kept, term, current, power
-        cdef Py_ssize_t k, row, entry
-        for k in range(len(rows)):
-            row = rows[k]
-            kept, current = EQUATIONS[kind[row]], pair(0, 0)
-            by_real = block(-kept * times_j(v[row]), kept * v[row])
-            by_imaginary = block(-kept * v[row], -kept * times_j(v[row]))
-            for entry in range(self.starts[row], self.starts[row + 1]):
-                term = times(v[columns[entry]], y[entry])
-                work[columns[entry]] = work[columns[entry]] + by_real * real(term) + by_imaginary * imag(term)
-                current += term
-            power = times(v[row], conjugate(current))
-            work[row] += block(kept * times_j(power), kept * (power + slope[row] if slope else power))
-            growth += self.eliminate(row, kept)
+        cdef Block growth = ZERO
+        cdef Py_ssize_t row
+        for row in range(self.size):
+            growth += self.factor_jacobian_row(row, y, v, slope, kind[row])
         return total(growth) < MOST_SQUARED_GROWTH
+
+    cdef inline Block factor_jacobian_row(self, Py_ssize_t row, Pair* y, Pair* v, Pair* slope, int kind) noexcept:
+        """With s = Vi conj(Yij Vj), entry ij has the columns -js and s. The diagonal adds jS and S, the sum of the s."""
+        cdef Block* work = self.work
+        cdef const int* columns = self.columns
+        cdef Pair term, power, kept = EQUATIONS[kind], current = pair(0, 0)
+        cdef Block by_real = block(-kept * times_j(v[row]), kept * v[row])
+        cdef Block by_imaginary = block(-kept * v[row], -kept * times_j(v[row]))
+        cdef Py_ssize_t entry
+        for entry in range(self.starts[row], self.starts[row + 1]):
+            term = times(v[columns[entry]], y[entry])
+            work[columns[entry]] = work[columns[entry]] + by_real * real(term) + by_imaginary * imag(term)
+            current += term
+        power = times(v[row], conjugate(current))
+        work[row] += block(kept * times_j(power), kept * (power + slope[row] if slope else power))
+        return self.eliminate(row, kept)
 
     cdef inline Block eliminate(self, Py_ssize_t row, Pair kept) noexcept:
         """Turn the work row into its rows of L and U, and return the sum of U's squares.
@@ -103,27 +102,16 @@ cdef class BlockLU:
             growth += multiplier * multiplier
         return growth
 
-    cdef ancestors(self, const Py_ssize_t[::1] nodes):
-        """Return these nodes and all above them in the elimination tree, in order."""
-        cdef unsigned char[::1] flags = np.zeros(self.size, bool)
-        cdef Py_ssize_t k, node, entry, parent
-        for k in range(len(nodes)):
-            node = nodes[k]
-            while node < self.size and not flags[node]:
-                flags[node], parent = True, self.size
-                for entry in range(self.upper.starts[node], self.upper.starts[node + 1]):
-                    parent = min(parent, self.upper.columns[entry])
-                node = parent
-        return flags.base.nonzero()[0]
-
     def solve(self, values):
         """Overwrite b with the x of A x = b."""
-        cdef Pair* x = pairs(values)
+        self.substitute(pairs(values))
+
+    cdef void substitute(self, Pair* x) noexcept:
         cdef Block* inverse_pivots = self.inverse_pivots
         cdef Triangle lower = self.lower, upper = self.upper
         cdef Py_ssize_t row
         for row in range(self.size):
-            x[row] = apply(&inverse_pivots[row], remainder(lower, row, x))
+            x[row] = apply(inverse_pivots[row], remainder(lower, row, x))
         for row in reversed(range(self.size)):
             x[row] = remainder(upper, row, x)
 
@@ -134,21 +122,21 @@ cdef class BlockLU:
         for row in range(self.size):
             pass_on(self.upper, row, x)
         for row in reversed(range(self.size)):
-            x[row] = apply_transposed(&self.inverse_pivots[row], x[row])
+            x[row] = apply(transpose(self.inverse_pivots[row]), x[row])
             pass_on(self.lower, row, x)
 
 
 cdef inline Pair remainder(Triangle matrix, Py_ssize_t row, const Pair* x) noexcept:
     """Return x[row] less the row's product with x."""
-    cdef Pair own = x[row]
+    cdef Block terms = block(pair(0, 0), pair(0, 0))
     cdef Py_ssize_t entry
     for entry in range(matrix.starts[row], matrix.starts[row + 1]):
-        own -= apply(&matrix.blocks[entry], x[matrix.columns[entry]])
-    return own
+        terms += matrix.blocks[entry] * spread(x[matrix.columns[entry]])
+    return x[row] - folded(terms)
 
 
 cdef inline void pass_on(Triangle matrix, Py_ssize_t row, Pair* x) noexcept:
     """Take the transposed row's product with x[row] from x."""
     cdef Py_ssize_t entry
     for entry in range(matrix.starts[row], matrix.starts[row + 1]):
-        x[matrix.columns[entry]] -= apply_transposed(&matrix.blocks[entry], x[row])
+        x[matrix.columns[entry]] -= apply(transpose(matrix.blocks[entry]), x[row])

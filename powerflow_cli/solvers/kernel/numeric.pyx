@@ -1,6 +1,7 @@
 """The kernel's arithmetic: the block LU, and the passes over all nodes that every iteration makes."""
 
 cimport cython
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, cos, sin, sqrt
 
 import numpy as np
@@ -19,8 +20,9 @@ cdef extern from "block.h" nogil:
     Block transpose(Block m)
     double total(Block m)
     Block inverse(Block m)
-    Pair apply(const Block* m, Pair x)
-    Pair apply_transposed(const Block* m, Pair x)
+    Block spread(Pair x)
+    Pair folded(Block m)
+    Pair apply(Block m, Pair x)
     Block product(Block m, Block n)
     Block less_product(Block c, Block m, Block n)
 
@@ -33,13 +35,28 @@ EQUATIONS[PQ], EQUATIONS[PV] = pair(1, 1), pair(1, 0)
 
 
 # Loops run on bare pointers, which the compiler can keep in registers. The callers hold the arrays meanwhile.
-cdef Pair* pairs(const double complex[::1] values) except? NULL:
-    return <Pair*> &values[0]
+cdef inline Pair* pairs(array) except NULL:
+    return <Pair*> data(array, sizeof(Pair))
 
 
-cdef const int* integers(const int[::1] values) except? NULL:
-    return &values[0]
+cdef inline const int* integers(array) except NULL:
+    return <int*> data(array, sizeof(int))
+
+
+cdef inline const signed char* kinds(array) except NULL:
+    return <signed char*> data(array, sizeof(char))
+
+
+cdef void* data(array, Py_ssize_t item_size) except NULL:
+    """Return the address of a contiguous array, for a tenth of what a memoryview costs."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    PyBuffer_Release(&view)
+    if view.itemsize != item_size:
+        raise TypeError(f"the kernel needs items of {item_size} bytes here, not {array.dtype}")
+    return view.buf
 
 
 include "lu.pxi"
 include "loops.pxi"
+include "outages.pxi"

@@ -69,7 +69,16 @@ def sweep(
         voltage[node] = new * abs(old) / abs(new) if kind[node] == PV else new
 
 
-def heavier_flows(pattern: Pattern, ports: Any, voltage: Complexes) -> Reals:
-    v_from, v_to = voltage[pattern.tails], voltage[pattern.heads]
+def readings(
+    pattern: Pattern,
+    ports: Any,
+    voltage: Complexes,
+    current: Complexes,
+    others: Complexes,
+    nodes: Integers,
+    branches: Integers,
+) -> Reals:
+    v_from, v_to, flow = voltage[pattern.tails], voltage[pattern.heads], np.zeros(len(pattern.tails))
     at_from, at_to = v_from * (ports.ff * v_from + ports.ft * v_to), v_to * (ports.tf * v_from + ports.tt * v_to)
-    return np.maximum(abs(at_from), abs(at_to))
+    flow[branches] = np.maximum(abs(at_from), abs(at_to))[branches]
+    return np.concatenate([abs(voltage)[nodes], flow, (voltage * current.conj() - others).imag[nodes]])

@@ -55,9 +55,8 @@ class Monitor:
         )
         self._floor, self._ceiling = np.where(applies, [self.low - MARGIN, self.high + MARGIN], [[-np.inf], [np.inf]])
 
-    def check(self, vm: Reals, flow: Reals, q_gen: Reals) -> Violations:
-        """Return the violations among these readings, of which a NaN is none."""
-        readings = np.concatenate([vm, flow, q_gen])
+    def check(self, readings: Reals) -> Violations:
+        """Return the violations among the voltages, flows and Q generation in one row, of which a NaN is none."""
         (place,) = ((readings > self._ceiling) | (readings < self._floor)).nonzero()
         value, high = readings[place], self.high[place]
         return Violations(place, value, np.where(value > high, high, self.low[place]))
@@ -66,5 +65,9 @@ class Monitor:
 NONE = Violations(np.zeros(0, int), np.zeros(0), np.zeros(0))
 
 
+def readings_of(state: State) -> Reals:
+    return np.concatenate([np.where(state.kind == ISOLATED, np.nan, state.vm), state.flow, state.generation.imag])
+
+
 def violations_of(circuit: Circuit, state: State, dc: bool) -> Violations:
-    return Monitor(circuit, dc).check(state.vm, state.flow, state.generation.imag)
+    return Monitor(circuit, dc).check(readings_of(state))

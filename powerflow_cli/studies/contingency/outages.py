@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Integers
+from powerflow_cli.model.arrays import Integers, Reals
 from powerflow_cli.model.edits import without
 from powerflow_cli.model.network import ISOLATED, SLACK, Network
 from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.kernel import engine
 from powerflow_cli.solvers.results.solution import Diagnosis, Solution
-from powerflow_cli.solvers.results.violations import NONE, Monitor, Violations
+from powerflow_cli.solvers.results.violations import NONE, Monitor, Violations, readings_of
 from powerflow_cli.solvers.search.iteration import Run
 from powerflow_cli.solvers.solve import solve_circuit
-from powerflow_cli.studies.contingency.shortcuts import LodfShortcut, NewtonShortcut, Readings
+from powerflow_cli.studies.contingency.shortcuts import LodfShortcut, NewtonShortcut
 from powerflow_cli.studies.contingency.splits import NO_BUSES, Splits
 
 Outage = tuple[str, int]  # "branch" or "gen", and its row
@@ -55,8 +56,8 @@ class OutageSolver:
             return self._outcome_of(self.base, NO_BUSES)
         lost = self.splits.lost_buses(row) if noun == "branch" else NO_BUSES
         keeps_slacks = not lost.size or SLACK not in circuit.roles.bus_kind[lost]
-        if noun == "branch" and keeps_slacks and shortcut and (readings := shortcut(row, lost)):
-            return self._outcome(readings, self.monitor.check(*readings), lost)
+        if noun == "branch" and keeps_slacks and shortcut and (readings := shortcut(row, lost)) is not None:
+            return self._outcome(readings, self.monitor.check(readings), lost)
         network = without(self._solved_network, noun, row)
         network = replace(network, buses=network.buses.edited(lost, kind=ISOLATED))
         solution = solve_circuit(Circuit(network, self.options.distributed_slack, like=circuit.grid), self.options)
@@ -65,15 +66,16 @@ class OutageSolver:
     def _outcome_of(self, solution: Solution, lost: Integers) -> Outcome:
         if solution.diagnosis:
             return Outcome("no-solution", lost, message=solution.diagnosis.message)
-        state, dead = solution.state, solution.state.kind == ISOLATED
+        dead = solution.state.kind == ISOLATED
         lost = np.flatnonzero(dead & (self.base.state.kind != ISOLATED))  # a part left without a generator too
-        readings = Readings(np.where(dead, np.nan, state.vm), state.flow, state.generation.imag)
-        return self._outcome(readings, solution.breaches, lost)._replace(message=" ".join(solution.cautions) or None)
+        outcome = self._outcome(readings_of(solution.state), solution.breaches, lost)
+        return outcome._replace(message=" ".join(solution.cautions) or None)
 
-    def _outcome(self, readings: Readings, violations: Violations, lost: Integers) -> Outcome:
-        status, loading = "islanded" if lost.size else "solved", readings.flow * self.per_rating
-        extremes = np.fmin.reduce(readings.vm), np.fmax.reduce(readings.vm), np.fmax.reduce(loading, initial=np.nan)
-        return Outcome(status, lost, violations, *extremes)
+    def _outcome(self, readings: Reals, violations: Violations, lost: Integers) -> Outcome:
+        size = len(self.base.network.buses)
+        vm, loading = readings[:size], readings[size:-size] * self.per_rating
+        extremes = np.fmin.reduce(vm), np.fmax.reduce(vm), np.fmax.reduce(loading, initial=np.nan)
+        return Outcome("islanded" if lost.size else "solved", lost, violations, *extremes)
 
     @cached_property
     def _solved_network(self) -> Network:
@@ -88,4 +90,5 @@ class OutageSolver:
             return None
         if not isinstance(outcome, Run):
             return LodfShortcut(circuit, outcome)
-        return NewtonShortcut(circuit, self.options, outcome) if self.options.method == "newton" else None
+        fits = self.options.method == "newton" and engine.OutageNewton and circuit.equations.varying_load is None
+        return NewtonShortcut(circuit, self.options, outcome) if fits else None

@@ -1,93 +1,70 @@
-"""A branch outage as a small change to the solved base case. Where one cannot be sure of its answer, it gives None."""
+"""A branch outage as a small change to the solved base case.
+
+A shortcut returns the readings that a Monitor checks, or None where it cannot be sure of its answer.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Integers, Reals
+from powerflow_cli.model.arrays import Complexes, Integers, Reals
 from powerflow_cli.model.network import ISOLATED
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.circuit import Circuit
-from powerflow_cli.solvers.circuit.equations import Point
-from powerflow_cli.solvers.circuit.jacobian import factor_jacobian
+from powerflow_cli.solvers.circuit.equations import Equations, Point
 from powerflow_cli.solvers.methods.dc import DcModel, DcPoint
 from powerflow_cli.solvers.options import Options
-from powerflow_cli.solvers.search.iteration import Run, impatient, solver
+from powerflow_cli.solvers.search.iteration import CONVERGED, STALLED, Round, Run
 from powerflow_cli.solvers.search.limits import ReactiveLimits
 
 MOST_ITERATIONS = 15
-SLOW = 0.03  # the ratio of two successive mismatches past which the Jacobian has gone stale
-WORST = 0.02  # of the largest mismatch: nodes above it have their rows of the Jacobian renewed
+NO_HISTORY = [Round([])]
 LARGEST_DROP = 0.1  # p.u.; past it, the root has to pass the checks of a full solve
 
 
-class Readings(NamedTuple):
-    """By bus and by branch, in per unit, with NaN at a bus that is not energised."""
-
-    vm: Reals
-    flow: Reals
-    q_gen: Reals
-
-
 class NewtonShortcut:
-    """Newton's method from the base solution, renewing only the rows of the factored Jacobian that have moved."""
+    """The kernel's Newton for outages, inside the usual loop of reactive limits. It takes loads of constant power."""
 
     def __init__(self, circuit: Circuit, options: Options, base: Run) -> None:
-        self.circuit, self.limits = circuit, ReactiveLimits(circuit, options)
-        self.iterate = solver(
-            impatient(self._steps), options.tol, min(options.max_iter or MOST_ITERATIONS, MOST_ITERATIONS)
-        )
+        self.grid, self.base, self.limits = circuit.grid, base.point, ReactiveLimits(circuit, options)
+        self.tol, self.limit = options.tol, min(options.max_iter or MOST_ITERATIONS, MOST_ITERATIONS)
         self.held = base.side if options.q_release else None  # one-way switching starts afresh, as `solve` would
-        self.equations, self.voltage = base.point.equations, base.point.voltage
-        self.factors = factor_jacobian(base.point)
-        self.renewed = [np.zeros(0, np.intp)]  # the nodes whose rows are no longer the base case's
-        self.kind = self.equations.kind  # as factored
-        self.floor = abs(self.voltage) - LARGEST_DROP
-        self.dead = np.flatnonzero(circuit.roles.kind == ISOLATED)
+        grid, voltage, equations = self.grid, self.base.voltage, self.base.equations
+        self.newton = kernel.engine.OutageNewton(grid.pattern, grid.ybus, grid.ports, voltage, equations.kind)
+        self.floor, self.negative_load = abs(voltage)[grid.node_of_bus] - LARGEST_DROP, -equations.load
+        self.dead, self.rated = np.flatnonzero(circuit.roles.bus_kind == ISOLATED), np.flatnonzero(grid.branches.rating)
 
-    def __call__(self, branch: int, lost_buses: Integers) -> Readings | None:
-        grid, pattern = self.circuit.grid, self.circuit.grid.pattern
-        lost, kind = grid.node_of_bus[lost_buses], self.equations.kind.copy()
-        kind[lost] = ISOLATED
-        equations, ends = (
-            replace(self.equations, grid=grid.without(branch), kind=kind),
-            [pattern.tails[branch], pattern.heads[branch]],
+    def __call__(self, branch: int, lost_buses: Integers) -> Reals | None:
+        equations = self.base.equations
+        if lost_buses.size:
+            equations = replace(equations, kind=equations.kind.copy())
+            equations.kind[self.grid.node_of_bus[lost_buses]] = ISOLATED
+        self.newton.take_out(branch)
+        run = self.limits.solve(self._solve, equations, self.base.voltage, self.held)
+        return self._readings(run.point, branch, lost_buses) if run.converged and not run.locked.size else None
+
+    def _solve(self, equations: Equations, start: Complexes) -> Run:
+        start, scheduled = equations.pinned(start) if self.limits.enforced else start, equations.scheduled(start)
+        if not (found := self.newton.solve(start, scheduled, equations.kind, self.tol, self.limit)):
+            return Run(self.base, STALLED, NO_HISTORY)
+        voltage, current, mismatch = found
+        return Run(Point(equations, voltage, current, scheduled, mismatch, self.tol, 0, None), CONVERGED, NO_HISTORY)
+
+    def _readings(self, point: Point, branch: int, lost_buses: Integers) -> Reals | None:
+        grid, voltage, size = self.grid, point.voltage, self.grid.size
+        if has_dead := self.dead.size or lost_buses.size:
+            off = np.concatenate([self.dead, lost_buses])
+            voltage[grid.node_of_bus[off]] = 0
+        nodes = grid.node_of_bus
+        readings = kernel.readings(
+            grid.pattern, grid.ports, voltage, point.current, self.negative_load, nodes, self.rated
         )
-        self.stale, self.renewed = np.concatenate([ends, *self.renewed]), [np.array(ends)]
-        run = self.limits.solve(self.iterate, equations, self.voltage, self.held)
-        self.renewed.append(self.stale)
-        voltage, vm = run.point.voltage, abs(run.point.voltage)
-        vm[lost] = vm[self.dead] = np.nan
-        if not run.converged or run.locked.size or (vm < self.floor).any():
-            return None
-        q_gen = run.point.surplus().imag + run.point.equations.generation.imag
-        voltage[lost] = voltage[self.dead] = 0
-        q_gen[lost] = np.nan
-        flow = kernel.heavier_flows(pattern, grid.ports, voltage)
-        flow[branch] = 0
-        return Readings(vm[grid.node_of_bus], flow, q_gen[grid.node_of_bus])
-
-    def _steps(self, point: Point) -> Iterator[Point]:
-        (switched,) = (point.equations.kind != self.kind).nonzero()
-        self.kind = point.equations.kind
-        self._renew(point, switched)
-        while True:
-            before = point.largest
-            point = point.equations.at(kernel.corrected(point.voltage, self.factors.solve(point.mismatch)))
-            yield point
-            if point.largest > SLOW * before:
-                self._renew(point, (abs(point.mismatch.view(float)) > WORST * point.largest).nonzero()[0] // 2)
-
-    def _renew(self, point: Point, nodes: Integers) -> None:
-        equations, changed = point.equations, np.concatenate([nodes, self.stale])
-        self.renewed.append(nodes)
-        self.stale = changed[:0]
-        slope = equations.load_slope(point.voltage)
-        self.factors.factor_jacobian(equations.grid.ybus, point.voltage, slope, equations.kind, changed)
+        readings[size + branch] = 0
+        if has_dead:
+            readings[off] = readings[off - size] = np.nan
+        return None if (readings[:size] < self.floor).any() else readings
 
 
 class LodfShortcut:
@@ -97,7 +74,7 @@ class LodfShortcut:
         self.circuit, self.model, self.flow = circuit, DcModel(circuit), base.flow
         self.vm = np.where(circuit.roles.bus_kind == ISOLATED, np.nan, 1)
 
-    def __call__(self, branch: int, lost_buses: Integers) -> Readings | None:
+    def __call__(self, branch: int, lost_buses: Integers) -> Reals | None:
         model, branches, vm = self.model, self.circuit.grid.branches, self.vm.copy()
         vm[lost_buses] = np.nan
         transfer = np.zeros(len(self.flow))
@@ -110,4 +87,4 @@ class LodfShortcut:
             return None
         flow = abs(self.flow + ptdf * (self.flow[branch] / remainder))
         flow[branch] = flow[np.isnan(vm[branches.from_bus])] = 0
-        return Readings(vm, flow, vm)
+        return np.concatenate([vm, flow, vm])
