@@ -85,12 +85,10 @@ def test_the_fused_jacobian_is_the_assembled_one(seed):
 @given(seeds)
 def test_the_loops_agree_with_their_twins(seed):
     p = problem(seed)
-    ports = SimpleNamespace(**{name: p.values(len(p.tails)) for name in ("ff", "ft", "tf", "tt")})
     calls = [
         ("components", p.size, p.tails, p.heads),
         ("multiply", p.pattern, p.first, p.vector),
         ("corrected", p.voltage, p.vector * 10 ** p.random.uniform(-4, 1, p.size)),
-        ("readings", p.pattern, ports, p.voltage, p.vector, p.values(p.size), p.pattern.place, np.flatnonzero(p.tails)),
     ]
     for name, *arguments in calls:
         assert getattr(kernel, name)(*arguments) == pytest.approx(getattr(twin, name)(*arguments), rel=1e-13), name

@@ -10,6 +10,5 @@ multiply = engine.numeric.multiply
 mismatch = engine.numeric.mismatch
 corrected = engine.numeric.corrected
 sweep = engine.numeric.sweep
-readings = engine.numeric.readings
 
 __all__ = ["Factors", "Pattern", "jacobian_entries"]

@@ -8,6 +8,11 @@ static inline Pair pair(double re, double im) { return (Pair){re, im}; }
 static inline double real(Pair z) { return z[0]; }
 static inline double imag(Pair z) { return z[1]; }
 static inline double squared(Pair z) { return z[0] * z[0] + z[1] * z[1]; }
+#ifdef __SSE2__
+#define larger __builtin_ia32_maxpd
+#else
+static inline Pair larger(Pair z, Pair w) { return (Pair){z[0] > w[0] ? z[0] : w[0], z[1] > w[1] ? z[1] : w[1]}; }
+#endif
 static inline Pair conjugate(Pair z) { return z * (Pair){1, -1}; }
 static inline Pair times_j(Pair z) { return (Pair){z[1], z[0]} * (Pair){-1, 1}; }
 static inline Pair times(Pair z, Pair w) { return z * w[0] + times_j(z) * w[1]; }

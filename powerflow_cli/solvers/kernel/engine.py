@@ -20,4 +20,4 @@ def _load() -> tuple[str, Any, Any]:
 
 
 NAME, graph, numeric = _load()
-BlockLU, OutageNewton = (getattr(numeric, name, None) for name in ("BlockLU", "OutageNewton"))  # the twin has neither
+BlockLU = getattr(numeric, "BlockLU", None)  # the twin has none, nor the classes for outages that build on it

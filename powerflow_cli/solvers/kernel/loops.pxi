@@ -43,16 +43,13 @@ def mismatch(voltage, current, scheduled, node_kinds):
     cdef Pair* i = pairs(current)
     cdef Pair* s = pairs(scheduled)
     cdef Pair* mismatches = pairs(result)
-    cdef Pair own, squares = pair(0, 0)
-    cdef double largest = 0
+    cdef Pair own, largest = pair(0, 0), squares = pair(0, 0)
     cdef Py_ssize_t node
     for node in range(len(result)):
         mismatches[node] = own = excess(v[node], i[node], s[node], kind[node])
-        own *= own
-        largest = max(largest, max(real(own), imag(own)))
-        squares += own
+        largest, squares = larger(largest, own * own), squares + own * own
     if real(squares) + imag(squares) < INFINITY:
-        return result, sqrt(largest), real(squares) + imag(squares)
+        return result, sqrt(max(real(largest), imag(largest))), real(squares) + imag(squares)
     return result, INFINITY, INFINITY
 
 
@@ -108,33 +105,3 @@ def sweep(
 
 cdef inline Pair divided(Pair z, Pair w) noexcept:
     return times(z, conjugate(w)) * (1 / squared(w))
-
-
-def readings(pattern, ports, voltage, current, others, const Py_ssize_t[::1] nodes, const Py_ssize_t[::1] branches):
-    """Return, end to end: V at these nodes, the apparent power at the more heavily loaded end of these branches
-    (0 for the rest), and the Q that these nodes inject beyond that of `others`."""
-    cdef const Py_ssize_t[::1] tails = pattern.tails, heads = pattern.heads
-    cdef double[::1] result = np.zeros(2 * len(nodes) + len(tails))
-    cdef double* flow = &result[len(nodes)]
-    cdef double* q = flow + len(tails)
-    cdef Pair* v = pairs(voltage)
-    cdef Pair* i = pairs(current)
-    cdef Pair* s = pairs(others)
-    cdef Pair* ff = pairs(ports.ff)
-    cdef Pair* ft = pairs(ports.ft)
-    cdef Pair* tf = pairs(ports.tf)
-    cdef Pair* tt = pairs(ports.tt)
-    cdef Pair v_from, v_to
-    cdef double at_from, at_to
-    cdef Py_ssize_t k, node, branch
-    for k in range(len(nodes)):
-        node = nodes[k]
-        result[k] = sqrt(squared(v[node]))
-        q[k] = imag(v[node]) * real(i[node]) - real(v[node]) * imag(i[node]) - imag(s[node])
-    for k in range(len(branches)):
-        branch = branches[k]
-        v_from, v_to = v[tails[branch]], v[heads[branch]]
-        at_from = squared(v_from) * squared(times(v_from, ff[branch]) + times(v_to, ft[branch]))
-        at_to = squared(v_to) * squared(times(v_from, tf[branch]) + times(v_to, tt[branch]))
-        flow[branch] = sqrt(max(at_from, at_to))
-    return result.base

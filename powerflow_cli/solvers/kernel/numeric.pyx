@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, cos, sin, sqrt
+from libc.math cimport INFINITY, NAN, cos, sin, sqrt
 
 import numpy as np
 
@@ -13,6 +13,7 @@ cdef extern from "block.h" nogil:
     double real(Pair z)
     double imag(Pair z)
     double squared(Pair z)
+    Pair larger(Pair z, Pair w)
     Pair conjugate(Pair z)
     Pair times_j(Pair z)
     Pair times(Pair z, Pair w)
@@ -29,6 +30,7 @@ cdef extern from "block.h" nogil:
 cdef enum:
     PQ = 1
     PV = 2
+    ISOLATED = 4
 
 cdef Pair EQUATIONS[5]  # by the node's kind: P and Q at PQ, P at PV, none at the rest
 EQUATIONS[PQ], EQUATIONS[PV] = pair(1, 1), pair(1, 0)
@@ -60,3 +62,4 @@ cdef void* data(array, Py_ssize_t item_size) except NULL:
 include "lu.pxi"
 include "loops.pxi"
 include "outages.pxi"
+include "survey.pxi"

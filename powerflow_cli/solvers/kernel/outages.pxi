@@ -12,14 +12,15 @@ cdef double WORST = 0.02  # of the largest mismatch: the nodes above it are the 
 @cython.final
 cdef class OutageNewton:
     cdef BlockLU lu
-    cdef object base, ports, ybus
+    cdef object base, ports, ybus, base_voltage, base_current
     cdef Py_ssize_t[::1] tails, heads, forward, backward
     cdef int[::1] parent
-    cdef signed char[::1] stale, moved, factored_kind  # by row: out of date; no longer the base case's; as factored
+    cdef signed char[::1] stale, moved, factored_kind  # of each row: out of date; changed by this outage; as factored
     cdef Py_ssize_t entries[4]  # of Ybus, that the present outage has changed
 
     def __init__(self, pattern, ybus, ports, voltage, kind):
         self.lu, self.base, self.ybus, self.ports = BlockLU(pattern), ybus, ybus.copy(), ports
+        self.base_voltage, self.base_current = voltage, multiply(pattern, ybus, voltage)
         self.tails, self.heads = pattern.tails, pattern.heads
         self.forward, self.backward = pattern.forward, pattern.backward
         self.stale, self.moved, self.factored_kind = np.zeros_like(kind), np.zeros_like(kind), kind.copy()
@@ -33,14 +34,14 @@ cdef class OutageNewton:
     def take_out(self, Py_ssize_t branch):
         """Put the last branch back and take this one out. The rows that the last one moved have to return."""
         cdef Pair* y = pairs(self.ybus)
+        cdef signed char* stale = &self.stale[0]
+        cdef signed char* moved = &self.moved[0]
         cdef Py_ssize_t k, tail = self.tails[branch], head = self.heads[branch]
         for k in range(4):
             y[self.entries[k]] = pairs(self.base)[self.entries[k]]
         self.entries[:] = [self.lu.starts[tail], self.forward[branch], self.backward[branch], self.lu.starts[head]]
         for k in range(4):
             y[self.entries[k]] -= pairs(self.ports[k])[branch]
-        cdef signed char* stale = &self.stale[0]
-        cdef signed char* moved = &self.moved[0]
         for k in range(self.lu.size):
             stale[k], moved[k] = stale[k] | moved[k], False
         self.mark(tail)
@@ -50,17 +51,18 @@ cdef class OutageNewton:
         """Return the voltages, currents and mismatches of the solution, or None if it does not come quickly."""
         cdef Py_ssize_t node, size = self.lu.size
         cdef const signed char* kind = kinds(node_kinds)
-        arrays = voltage, current, mismatches = start.copy(), np.empty(size, complex), np.empty(size, complex)
+        arrays = voltage, current, mismatches = start.copy(), self.base_current.copy(), np.empty(size, complex)
         cdef Pair* v = pairs(voltage)
         cdef Pair* error = pairs(mismatches)
         cdef double largest, before = INFINITY
+        cdef bint at_base = start is self.base_voltage
         cdef int iteration
         if memcmp(kind, &self.factored_kind[0], size):
             for node in range(size):
                 if kind[node] != self.factored_kind[node]:
                     self.mark(node)
         for iteration in range(limit + 1):
-            largest = self.evaluate(v, pairs(scheduled), kind, pairs(current), error)
+            largest = self.evaluate(v, pairs(scheduled), kind, pairs(current), error, at_base)
             if largest < tol:
                 return arrays
             if iteration > 1 and not largest < before / 2:
@@ -73,18 +75,23 @@ cdef class OutageNewton:
                 break
             self.lu.substitute(error)
             correct(v, error, v, size)
-            before = largest
+            before, at_base = largest, False
         return None
 
-    cdef double evaluate(self, Pair* v, Pair* scheduled, const signed char* kind, Pair* current, Pair* error) except -1:
+    cdef double evaluate(
+        self, Pair* v, Pair* scheduled, const signed char* kind, Pair* current, Pair* error, bint at_base
+    ) except -1:
+        """Fill in the mismatches and return the largest. At the base voltages, only moved rows have a new current."""
         cdef Rows ybus = Rows(self.lu.starts, self.lu.columns, pairs(self.ybus))
-        cdef double largest = 0, squares = 0
+        cdef const signed char* moved = &self.moved[0]
+        cdef Pair own, largest = pair(0, 0), squares = pair(0, 0)
         cdef Py_ssize_t node
         for node in range(self.lu.size):
-            current[node] = row_product(ybus, node, v)
-            error[node] = excess(v[node], current[node], scheduled[node], kind[node])
-            largest, squares = max(largest, squared(error[node])), squares + squared(error[node])
-        return sqrt(largest) if squares < INFINITY else INFINITY
+            if not at_base or moved[node]:
+                current[node] = row_product(ybus, node, v)
+            error[node] = own = excess(v[node], current[node], scheduled[node], kind[node])
+            largest, squares = larger(largest, own * own), squares + own * own
+        return sqrt(max(real(largest), imag(largest))) if real(squares) + imag(squares) < INFINITY else INFINITY
 
     cdef inline void mark(self, Py_ssize_t node) noexcept:
         """Flag a row as moved by this outage, and so all above it."""

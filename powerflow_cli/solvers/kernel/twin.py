@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from powerflow_cli.model.arrays import Complexes, Integers, Reals
+from powerflow_cli.model.arrays import Complexes, Integers
 from powerflow_cli.model.network import PQ, PV
 
 if TYPE_CHECKING:
@@ -67,18 +67,3 @@ def sweep(
             power = power.real + 1j * (old * current.conjugate()).imag
         new = old + acceleration * ((power / old).conjugate() - current) / ybus[row.start]
         voltage[node] = new * abs(old) / abs(new) if kind[node] == PV else new
-
-
-def readings(
-    pattern: Pattern,
-    ports: Any,
-    voltage: Complexes,
-    current: Complexes,
-    others: Complexes,
-    nodes: Integers,
-    branches: Integers,
-) -> Reals:
-    v_from, v_to, flow = voltage[pattern.tails], voltage[pattern.heads], np.zeros(len(pattern.tails))
-    at_from, at_to = v_from * (ports.ff * v_from + ports.ft * v_to), v_to * (ports.tf * v_from + ports.tt * v_to)
-    flow[branches] = np.maximum(abs(at_from), abs(at_to))[branches]
-    return np.concatenate([abs(voltage)[nodes], flow, (voltage * current.conj() - others).imag[nodes]])

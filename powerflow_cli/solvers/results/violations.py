@@ -50,24 +50,26 @@ class Monitor:
         q_min, q_max = (sum_by(network.generators.bus, limit, len(buses)) for limit in circuit.unit_q_limits)
         self.low = np.concatenate([buses.vm_min, -rating, q_min])
         self.high = np.concatenate([buses.vm_max, rating, q_max])
-        applies = np.concatenate(
+        self.applies = np.concatenate(
             [(kind != ISOLATED) & (not dc), rating > 0, ((kind == PV) | (kind == SLACK)) & (not dc)]
         )
-        self._floor, self._ceiling = np.where(applies, [self.low - MARGIN, self.high + MARGIN], [[-np.inf], [np.inf]])
+        self.floor, self.ceiling = np.where(
+            self.applies, [self.low - MARGIN, self.high + MARGIN], [[-np.inf], [np.inf]]
+        )
 
-    def check(self, readings: Reals) -> Violations:
-        """Return the violations among the voltages, flows and Q generation in one row, of which a NaN is none."""
-        (place,) = ((readings > self._ceiling) | (readings < self._floor)).nonzero()
-        value, high = readings[place], self.high[place]
+    def check(self, vm: Reals, flow: Reals, q_gen: Reals) -> Violations:
+        """Return the violations among these readings, of which a NaN is none."""
+        readings = np.concatenate([vm, flow, q_gen])
+        (place,) = ((readings > self.ceiling) | (readings < self.floor)).nonzero()
+        return self.violations(place, readings[place])
+
+    def violations(self, place: Integers, value: Reals) -> Violations:
+        high = self.high[place]
         return Violations(place, value, np.where(value > high, high, self.low[place]))
 
 
 NONE = Violations(np.zeros(0, int), np.zeros(0), np.zeros(0))
 
 
-def readings_of(state: State) -> Reals:
-    return np.concatenate([np.where(state.kind == ISOLATED, np.nan, state.vm), state.flow, state.generation.imag])
-
-
 def violations_of(circuit: Circuit, state: State, dc: bool) -> Violations:
-    return Monitor(circuit, dc).check(readings_of(state))
+    return Monitor(circuit, dc).check(state.vm, state.flow, state.generation.imag)

@@ -16,8 +16,9 @@ from powerflow_cli.model.arrays import Flags, Integers, Reals, tidy
 from powerflow_cli.model.network import Network
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.solution import Solution
-from powerflow_cli.solvers.results.violations import FLOW, VOLTAGE, Violations
+from powerflow_cli.solvers.results.violations import FLOW, NONE, VOLTAGE, Violations
 from powerflow_cli.studies.contingency.outages import Outage, Outcome
+from powerflow_cli.studies.contingency.splits import NO_BUSES
 
 MOST_BYTES_IN_MEMORY = 32 << 20
 # Severity is the worst growth of a violation, in these units: a rating, 0.1 p.u. of voltage, or 10 p.u. of Q.
@@ -88,14 +89,16 @@ class Contingencies:
 def packed(base: Solution, outages: Sequence[Outage], outcomes: Sequence[Outcome]) -> tuple[Table, bytes]:
     """Return the rows and the pickled Details of a run of outages."""
     network, size = base.network, len(outages)
-    counts, lost_counts = (
-        np.array([len(o.violations.place) for o in outcomes], int),
-        np.array([len(o.lost_buses) for o in outcomes], int),
+    each, each_lost = (
+        [outcome.findings.violations for outcome in outcomes],
+        [outcome.lost_buses for outcome in outcomes],
     )
-    found = Violations(
-        *(np.concatenate([empty[:0], *(o.violations[k] for o in outcomes)]) for k, empty in enumerate(base.breaches))
+    counts, lost_counts = np.array([len(one.place) for one in each], int), np.array(list(map(len, each_lost)), int)
+    found, lost = (
+        Violations(*map(np.concatenate, zip(NONE, *each, strict=True))),
+        np.concatenate([NO_BUSES, *each_lost]),
     )
-    lost = np.concatenate([np.zeros(0, int), *(outcome.lost_buses for outcome in outcomes)])
+    vm_min, vm_max, loading = np.array([outcome.findings[1:] for outcome in outcomes], float).reshape(size, 3).T
     owner, lost_owner = np.repeat(np.arange(size), counts), np.repeat(np.arange(size), lost_counts)
     is_new, severity = _against_base(base, found)
     worst = np.zeros(size)
@@ -107,9 +110,9 @@ def packed(base: Solution, outages: Sequence[Outage], outcomes: Sequence[Outcome
     table = Table(
         **_identities(network, outages),
         status=np.array([outcome.status for outcome in outcomes], object),
-        vm_min_pu=np.array([outcome.vm_min for outcome in outcomes]),
-        vm_max_pu=np.array([outcome.vm_max for outcome in outcomes]),
-        max_loading_pct=100 * np.array([outcome.max_loading for outcome in outcomes]),
+        vm_min_pu=vm_min,
+        vm_max_pu=vm_max,
+        max_loading_pct=100 * loading,
         p_lost_load_mw=lost_mw(base.state.load),
         p_lost_gen_mw=lost_mw(base.state.generation),
         severity=worst,
@@ -123,13 +126,12 @@ def packed(base: Solution, outages: Sequence[Outage], outcomes: Sequence[Outcome
 
 
 def _identities(network: Network, outages: Sequence[Outage]) -> Table:
-    number, branches, at = network.buses.number, network.branches, network.generators.bus
+    ends = {"branch": (network.branches.from_bus, network.branches.to_bus), "gen": (network.generators.bus, None)}
+    number, rows = network.buses.number.item, [(*ends[noun], row) for noun, row in outages]
     return Table(
         outage=np.array([f"{noun}:{row + 1}" for noun, row in outages], object),
-        from_bus=np.array([number[(branches.from_bus if noun == "branch" else at)[row]] for noun, row in outages], int),
-        to_bus=np.array(
-            [int(number[branches.to_bus[row]]) if noun == "branch" else None for noun, row in outages], object
-        ),
+        from_bus=np.array([number(first.item(row)) for first, _, row in rows], int),
+        to_bus=np.array([None if second is None else number(second.item(row)) for _, second, row in rows], object),
     )
 
 

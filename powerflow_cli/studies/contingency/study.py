@@ -14,7 +14,7 @@ from powerflow_cli.studies.contingency.outages import Outage, OutageSolver
 from powerflow_cli.studies.contingency.results import Contingencies, packed
 from powerflow_cli.studies.executors import Failure, Progress, run_tasks
 
-CHUNK = 64  # outages a task
+CHUNK = 128  # outages a task
 
 
 def contingency(
