@@ -23,6 +23,7 @@ TOTALS = (
     "model", "iterations", "cost_per_h", "lambda_per_mwh", "p_gen_mw", "p_loss_mw", "own_cost_per_h",
     "own_breaks_limits", "saving_per_h",
 )  # fmt: skip
+VIOLATION_UNITS = {"vm_low": "p.u.", "vm_high": "p.u.", "overload": "MVA", "q_low": "MVAr", "q_high": "MVAr"}
 MOST_TRACED_UNITS = 6  # text shows each iteration's outputs up to this many
 
 
@@ -141,7 +142,7 @@ def _violations(table: Table) -> Iterator[Block]:
     if not table.size:
         yield "None."
         return
-    units = [{"o": "MVA", "v": "p.u.", "q": "MVAr"}[kind[0]] for kind in table["kind"]]
+    units = [VIOLATION_UNITS[kind] for kind in table["kind"]]
     yield "This model keeps to the units' limits alone; --model dc keeps to line ratings."
     yield [
         Column("Kind", table["kind"]),

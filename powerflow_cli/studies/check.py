@@ -19,7 +19,7 @@ from powerflow_cli.studies.library.solving import Run, about
 from powerflow_cli.studies.snapshots.differences import USUAL, Difference, Tolerances, differences_between, largest
 
 MISMATCHES = ("differs", "new", "missing")
-LARGEST = 5  # differences kept of each kind
+LARGEST = 5  # figures kept of each kind, and elements named of those that came or went
 
 
 class Verdict(NamedTuple):
@@ -68,7 +68,7 @@ def check(
         folder.refuse_another_library()
     judged: dict[Path, Verdict] = {}
     for case, outcome in run.solve_each(library, lambda case: partial(_judge, _stored(folder, case), limits, update)):
-        judged[case], text = (Verdict(*outcome), None) if isinstance(outcome, Failure) else outcome
+        judged[case], text = (Verdict(outcome.kind, outcome.message), None) if isinstance(outcome, Failure) else outcome
         if text:
             write_file(folder.path_for(case), text)
     verdicts = {case: judged[case] for case in library.cases}
@@ -119,7 +119,8 @@ def _compared(old: Baseline, new: Baseline, tolerances: Tolerances) -> Verdict:
     else:
         message = " ".join(notes) or f"{counted(len(differences), 'difference')}."
     message += f" The baseline was solved with {options}." if options else ""
-    return Verdict("differs", message, None, None, len(differences), largest(differences, LARGEST), options)
+    kept = largest(differences, LARGEST)
+    return Verdict("differs", message, difference_count=len(differences), differences=kept, other_options=options)
 
 
 def _add_missing(

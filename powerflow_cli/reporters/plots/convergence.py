@@ -54,9 +54,8 @@ def _draw_histories(axes: Axes, comparison: Comparison, title: str, last: int) -
 def _label(trial: Trial) -> str:
     if trial.solution is None:
         return f"{trial.method}: cannot take this network"
-    return (
-        f"{trial.method}: {'' if trial.converged else 'failed after '}{counted(trial.solution.iterations, 'iteration')}"
-    )
+    iterations = counted(trial.solution.iterations, "iteration")
+    return f"{trial.method}: {iterations}" if trial.converged else f"{trial.method}: failed after {iterations}"
 
 
 def _power_of_ten(value: float) -> str:

@@ -226,12 +226,10 @@ def test_a_least_cost_on_a_reactive_limit_settles_with_a_warning():
 
 
 @pytest.mark.parametrize("model", ["ac", "formula"])
-@pytest.mark.parametrize("load", [60, 85, 120])
+@pytest.mark.parametrize("load", [50, 60, 70])
 def test_a_last_step_that_only_makes_up_the_losses_is_taken(model, load):
-    buses = [{"kind": 3}, {"kind": 2}, {"p_load": load}]
-    units = [{"bus": 1, "p_min": -50, "p_max": 400}, {"bus": 2, "p_max": 80}]
-    branches = [line(1, 3, 0.1, r=0.03), line(2, 3, 0.1, r=0.03)]
-    found = dispatch(priced(network_of(buses, branches, units), [12, 0], [10, 0]), model)
+    buses, units = [{"kind": 3}, {"kind": 2, "p_load": load}], [{"bus": 1, "p_max": 400}, {"bus": 2, "p_max": 30}]
+    found = dispatch(priced(network_of(buses, [line(1, 2, 0.1, r=0.03)], units), [12, 0], [10, 0]), model)
     assert_coordinated(found)
     assert found.p_gen_mw - found.p_loss_mw == pytest.approx(load)
 
