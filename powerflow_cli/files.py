@@ -52,4 +52,5 @@ def _blaming(path: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise PowerFlowError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
+        cause = f"{error.filename} is a file, not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise PowerFlowError(f"cannot write {path}: {cause}. Choose another place.") from None

@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from powerflow_cli.cli.messages import progress, tell
-from powerflow_cli.cli.options import CaseName, bundle, option
 from powerflow_cli.cli.output import Output, protect, refuse_overwriting_input
+from powerflow_cli.cli.parameters import CaseName, bundle
 from powerflow_cli.parsers.source import tables_in
 from powerflow_cli.studies.snapshots.differences import USUAL, Tolerances
 
@@ -20,14 +20,14 @@ library_options = bundle(
     "library",
     lambda **values: values | {"progress": progress},
     click.argument("paths", nargs=-1, required=True, type=CaseName(), metavar="PATH..."),
-    option("--exclude", multiple=True, metavar="GLOB", help="Leave out such files and folders, as in 'contab_*'."),
-    option("--timeout", type=float, metavar="SECONDS", help="Give up on a case after so long."),
+    click.option("--exclude", multiple=True, metavar="GLOB", help="Leave out such files or folders, as in 'contab_*'."),
+    click.option("--timeout", type=float, metavar="SECONDS", help="Give up on a case after so long."),
 )
 tolerance_options = bundle(
     "tolerances",
     Tolerances,
     *(
-        option(flag, name, type=float, default=getattr(USUAL, name), show_default=True, metavar=unit, help=words)
+        click.option(flag, name, type=float, default=getattr(USUAL, name), show_default=True, metavar=unit, help=words)
         for flag, name, unit, words in (
             ("--tol-vm", "vm_pu", "PU", "How far voltages may differ."),
             ("--tol-va", "va_deg", "DEGREES", "How far angles may differ."),

@@ -27,22 +27,25 @@ NO_SOLUTION, VIOLATION = 1, 3
 
 
 class Output:
-    def __init__(self, form: str | None, path: Path | None, timing: bool) -> None:
+    def __init__(self, form: str | None, path: Path | None, timing: bool, table: str | None = None) -> None:
         self.path = None if str(path) == "-" else path
         self.form = form or BY_EXTENSION.get(path.suffix.lower() if path else "", "text")
         self.timing, self.started = timing, time.perf_counter()
+        self.table = table
+        if table and self.form != "csv":
+            raise InputError("--table picks the table of CSV output; give it with --format csv.")
         if self.path:
             refuse_overwriting_input(self.path)
             if self.form != "csv" and os.path.isdir(self.path):
                 raise InputError("is a folder; name a file, or add --format csv to fill it with tables.", str(path))
 
-    def emit(self, report: Report, warnings: Iterable[str] = (), table: str | None = None) -> None:
+    def emit(self, report: Report, warnings: Iterable[str] = ()) -> None:
         """Write the report, then the warnings, which a long table would otherwise scroll away."""
         if self.path:
             refuse_overwriting_input(self.path)  # by now the other tables of a CSV case are known too
         try:
             if self.form == "csv":
-                self._emit_csv(report, table)
+                self._emit_csv(report)
             elif self.form in FORMATS:  # a command's own format has no room for an unsolved case's report
                 self.write(import_module(f"powerflow_cli.reporters.formats.{self.form}").render(self.timed(report)))
         finally:
@@ -83,7 +86,7 @@ class Output:
         else:
             _write_standard_output(pieces)
 
-    def _emit_csv(self, report: Report, table: str | None) -> None:
+    def _emit_csv(self, report: Report) -> None:
         from powerflow_cli.files import write_files
         from powerflow_cli.reporters.formats.csv import render
 
@@ -91,7 +94,7 @@ class Output:
         if path and names_folder(path):
             write_files({path / f"{name}.csv": render(columns) for name, columns in tables.items()})
         elif tables:
-            self.write(render(tables[table or next(iter(tables))]))
+            self.write(render(tables[self.table or next(iter(tables))]))
         if self.timing:
             tell(_time_line(seconds))
 

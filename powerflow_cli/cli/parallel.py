@@ -1,7 +1,8 @@
 """The options of the commands that spread their work."""
 
-from powerflow_cli.cli.options import bundle, option
+from powerflow_cli.cli.parameters import bundle, in_section
 
+option = in_section("Workers")
 parallel_options = bundle(
     "parallel",
     dict,

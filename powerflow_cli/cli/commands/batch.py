@@ -11,12 +11,12 @@ from powerflow_cli.reporters.batch import BatchReport, full_result
 from powerflow_cli.studies.batch import Results, batch
 
 
-@click.command("batch")
+@options.command("batch")
 @click.option("--results", type=options.file_path, metavar="DIR", help="Keep each full result there, as JSON.")
 @library_options
 @parallel_options
 @options.solver_options()
-@options.output_options
+@options.output_options()
 @options.fail_on_violation_option
 @options.reader_options
 def command(

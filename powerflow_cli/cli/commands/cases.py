@@ -1,13 +1,11 @@
-import click
-
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import Output
 from powerflow_cli.reporters.cases import CasesReport
 from powerflow_cli.studies.cases import cases
 
 
-@click.command("cases")
-@options.output_options
+@options.command("cases")
+@options.output_options()
 def command(output: Output) -> None:
     """List the bundled cases.
 

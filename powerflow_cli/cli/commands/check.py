@@ -15,7 +15,7 @@ from powerflow_cli.studies.check import check
 from powerflow_cli.studies.snapshots.differences import Tolerances
 
 
-@click.command("check")
+@options.command("check")
 @click.option("--baseline", type=options.file_path, required=True, metavar="DIR", help="The folder of baselines.")
 @click.option("--update", is_flag=True, help="Store the baselines that are new or differ; remove those of lost cases.")
 @click.option("--junit", "junit_path", type=options.file_path, metavar="FILE", help="Write JUnit XML there too.")
@@ -23,7 +23,7 @@ from powerflow_cli.studies.snapshots.differences import Tolerances
 @library_options
 @parallel_options
 @options.solver_options()
-@options.output_options
+@options.output_options()
 @options.reader_options
 def command(
     baseline: Path,

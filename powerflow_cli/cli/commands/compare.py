@@ -1,5 +1,3 @@
-import click
-
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import NO_SOLUTION, Output
 from powerflow_cli.cli.plot import Plot
@@ -8,9 +6,9 @@ from powerflow_cli.reporters.compare import ComparisonReport
 from powerflow_cli.studies.compare import compare
 
 
-@click.command("compare")
+@options.command("compare")
 @options.solver_options(method=False)
-@options.output_options
+@options.output_options()
 @options.plot_option
 @options.case_argument
 def command(network: Network, solver: options.Keywords, output: Output, plot: Plot | None) -> int:

@@ -1,3 +1,5 @@
+import sys
+
 import click
 
 from powerflow_cli.cli import options
@@ -9,13 +11,13 @@ from powerflow_cli.reporters.contingency import ContingencyReport
 from powerflow_cli.studies.contingency.study import contingency
 
 
-@click.command("contingency")
+@options.command("contingency")
 @click.option("--generators", is_flag=True, help="Add each generator's outage.")
 @click.option("--only", multiple=True, metavar="LIST", help="Just these outages, such as branch:7,4-5,gen:3.")
-@click.option("--top", type=click.IntRange(1), default=20, metavar="N", help="Rows in each text table.  [default: 20]")
+@options.top_option(20, "rows of each table")
 @options.fail_on_violation_option
 @options.solver_options(diagnosis=False)
-@options.output_options
+@options.output_options()
 @parallel_options
 @options.case_argument
 def command(
@@ -39,5 +41,5 @@ def command(
       pf contingency ieee118 --only branch:7,4-5 --format json
     """
     found = contingency(network, generators=generators, only=only, progress=progress, **parallel, **solver)
-    output.emit(ContingencyReport(found, top), found.base.warnings)
+    output.emit(ContingencyReport(found, top or sys.maxsize), found.base.warnings)
     return VIOLATION if fail_on_violation and not found.is_secure else 0

@@ -6,6 +6,7 @@ import click
 from powerflow_cli.cli import options
 from powerflow_cli.cli.messages import tell, warn
 from powerflow_cli.cli.output import NO_SOLUTION, Output, protect, refuse_overwriting_input
+from powerflow_cli.cli.parameters import Choice
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.source import tables_in
 from powerflow_cli.parsers.writing import WRITERS
@@ -15,8 +16,8 @@ from powerflow_cli.solvers.results.solution import Unsolved
 from powerflow_cli.studies.convert import convert
 
 
-@click.command("convert")
-@click.option("--to", type=options.Choice(list(WRITERS), {"m": "matpower"}), help="By default as OUT's extension says.")
+@options.command("convert")
+@click.option("--to", type=Choice(list(WRITERS), {"m": "matpower"}), help="By default as OUT's extension says.")
 @click.option("--solved", is_flag=True, help="Solve first, and store the voltages and the generators' outputs.")
 @options.solver_options()
 @options.case_argument

@@ -3,24 +3,19 @@ import click
 from powerflow_cli.cli import options
 from powerflow_cli.cli.library import EXIT_CODES, tolerance_options
 from powerflow_cli.cli.output import Output
+from powerflow_cli.cli.parameters import CaseName
 from powerflow_cli.reporters.diff.report import DiffReport
 from powerflow_cli.studies.diff import diff
 from powerflow_cli.studies.snapshots.differences import Tolerances
 
 
-@click.command("diff")
-@click.argument("old", type=options.CaseName())
-@click.argument("new", type=options.CaseName())
-@click.option(
-    "--top",
-    type=click.IntRange(0),
-    default=10,
-    metavar="N",
-    help="For text: rows in each table, or 0 for all.  [default: 10]",
-)
+@options.command("diff")
+@click.argument("old", type=CaseName())
+@click.argument("new", type=CaseName())
+@options.top_option(10, "differences")
 @tolerance_options
 @options.solver_options()
-@options.output_options
+@options.output_options()
 @options.reader_options
 def command(
     old: str,

@@ -4,6 +4,7 @@ import click
 
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import Output, refuse_overwriting_input
+from powerflow_cli.cli.parameters import CaseName, Choice
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.writing import format_for
@@ -12,23 +13,18 @@ from powerflow_cli.studies.convert import convert
 from powerflow_cli.studies.economics.dispatch import MODELS, dispatch
 
 
-@click.command("dispatch")
-@click.option("--model", type=options.Choice(MODELS), help="How losses and lines count.  [default: ac]")
+@options.command("dispatch")
+@click.option("--model", type=Choice(MODELS), help="How losses and lines count.  [default: ac]")
 @click.option(
     "--formula-file",
-    type=options.CaseName(),
+    type=CaseName(),
     metavar="FILE",
     help="A loss formula in JSON, for --model formula; by default it is derived from the case.",
 )
 @click.option("--trace", is_flag=True, help="Show the iterations.")
 @click.option("--write-case", "case_path", type=options.file_path, metavar="FILE", help="Save the dispatched case.")
-@click.option(
-    "--table",
-    type=options.Choice(["generators", "buses", "totals"]),
-    help="The one table for CSV.  [default: generators]",
-)
 @options.solver_options()
-@options.output_options
+@options.output_options("generators", "buses", "totals")
 @options.case_argument
 def command(
     network: Network,
@@ -38,9 +34,8 @@ def command(
     formula_file: str | None,
     trace: bool,
     case_path: Path | None,
-    table: str | None,
 ) -> None:
-    """Find each generator's output at least cost, and the price at every bus.
+    """Find the least-cost generation, and each bus's price.
 
     \b
     Models:
@@ -55,14 +50,12 @@ def command(
       pf dispatch wood6 --model formula --formula-file cases/wood6_formula.json --trace
       pf dispatch wood6 --model dc --scale-load 1.15 --write-case dispatched.m
     """
-    if table and output.form != "csv":
-        raise InputError("--table picks the table of CSV output; give it with --format csv.")
     if case_path:
         _check_case_path(case_path, output)
     found = dispatch(network, model or ("formula" if formula_file else "ac"), formula=formula_file, **solver)
     if case_path:
         found.warnings = list(dict.fromkeys([*found.warnings, *convert(found.dispatched(), case_path).warnings]))
-    output.emit(DispatchReport(found, trace), found.warnings, table)
+    output.emit(DispatchReport(found, trace), found.warnings)
 
 
 def _check_case_path(path: Path, output: Output) -> None:

@@ -1,5 +1,3 @@
-import click
-
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import Output
 from powerflow_cli.model.network import Network
@@ -7,8 +5,8 @@ from powerflow_cli.reporters.info import InfoReport
 from powerflow_cli.studies.info import info
 
 
-@click.command("info")
-@options.output_options
+@options.command("info")
+@options.output_options()
 @options.case_argument
 def command(network: Network, output: Output) -> None:
     """Describe a case, and point out suspicious data.

@@ -1,5 +1,3 @@
-import click
-
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import Output
 from powerflow_cli.cli.plot import Plot
@@ -8,9 +6,9 @@ from powerflow_cli.reporters.margin import MarginReport
 from powerflow_cli.studies.margin import margin
 
 
-@click.command("margin")
+@options.command("margin")
 @options.solver_options()
-@options.output_options
+@options.output_options()
 @options.plot_option
 @options.case_argument
 def command(network: Network, solver: options.Keywords, output: Output, plot: Plot | None) -> None:

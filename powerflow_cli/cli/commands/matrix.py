@@ -5,6 +5,7 @@ import click
 
 from powerflow_cli.cli import options
 from powerflow_cli.cli.output import FORMATS, Output, names_folder, reporting_unsolved
+from powerflow_cli.cli.parameters import Choice, bundle, in_section
 from powerflow_cli.errors import InputError
 from powerflow_cli.files import Content
 from powerflow_cli.model.network import Network
@@ -30,29 +31,30 @@ def _output(form: str | None, path: Path | None, timing: bool) -> Output:
     return output
 
 
-output_options = options.bundle(
+option = in_section("Output")
+output_options = bundle(
     "output",
     _output,
-    click.option(
+    option(
         "--format",
         "form",
-        type=options.Choice([*FORMATS, *FILE_FORMATS]),
+        type=Choice([*FORMATS, *FILE_FORMATS]),
         help="By default text, or what -o's extension says; mtx is Matrix Market.",
     ),
-    click.option("-o", "--output", "path", type=options.file_path, help="Write there."),
-    click.option("--timing", is_flag=True, help="Add how long it took."),
+    option("-o", "--output", "path", type=options.file_path, help="Write there."),
+    option("--timing", is_flag=True, help="Add how long it took."),
 )
 
 
-@click.command("matrix")
+@options.command("matrix")
 @click.option("--rows", multiple=True, metavar="LABELS", help="Only these, as 1,2,5..9; a branch may be 4-5.")
 @click.option("--columns", multiple=True, metavar="LABELS", help="Only these; nothing else is computed.")
 @click.option("--keep", multiple=True, metavar="BUSES", help="Kron-reduce ybus to these buses.")
-@click.option("--layout", type=options.Choice(["grid", "entries"]), help="For text, Markdown and CSV.")
+@click.option("--layout", type=Choice(["grid", "entries"]), help="For text, Markdown and CSV.")
 @output_options
 @options.solver_options()
 @options.case_argument
-@click.argument("kind", type=options.Choice(list(KINDS)), metavar="KIND")
+@click.argument("kind", type=Choice(list(KINDS)), metavar="KIND")
 @reporting_unsolved
 def command(
     network: Network,

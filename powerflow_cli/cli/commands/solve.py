@@ -10,15 +10,12 @@ from powerflow_cli.reporters.solution import SolutionReport
 from powerflow_cli.solvers.solve import solve
 
 
-@click.command("solve")
+@options.command("solve")
 @options.solver_options()
-@options.output_options
+@options.output_options("buses", "branches", "generators")
 @options.units_option
 @click.option("--summary", is_flag=True, help="Totals and violations alone.")
 @click.option("--trace", is_flag=True, help="The mismatch and the bus switches of each iteration.")
-@click.option(
-    "--table", type=options.Choice(["buses", "branches", "generators"]), help="The one table for CSV.  [default: buses]"
-)
 @options.plot_option
 @options.fail_on_violation_option
 @options.case_argument
@@ -29,7 +26,6 @@ def command(
     units: str,
     summary: bool,
     trace: bool,
-    table: str | None,
     plot: Plot | None,
     fail_on_violation: bool,
 ) -> int:
@@ -45,8 +41,8 @@ def command(
       pf solve ieee14 --format csv --table branches
       pf solve ieee30 --summary --plot ieee30.png
     """
-    if table and (summary or output.form != "csv"):
-        raise InputError("--table picks the table of CSV output; give it with --format csv and without --summary.")
+    if output.table and summary:
+        raise InputError("--summary has no table of buses, branches or generators; leave out it or --table.")
     solution = solve(network, **solver)
     report = SolutionReport(solution, units, summary, trace)
     if not solution.converged:
@@ -56,5 +52,5 @@ def command(
         from powerflow_cli.reporters.plots.solution import solution_figure
 
         plot.save(solution_figure, solution)
-    output.emit(report, solution.warnings, table)
+    output.emit(report, solution.warnings)
     return VIOLATION if fail_on_violation and solution.violations else 0

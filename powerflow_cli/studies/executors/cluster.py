@@ -17,7 +17,7 @@ try:
     import dask.config
     import distributed
 except ImportError:
-    raise InputError("--scheduler needs Dask. Install it with: pip install 'powerflow-cli[cluster]'") from None
+    raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
 
 CONNECT_SECONDS = 3
 WORKERLESS_SECONDS = 30.0  # a restarted worker is back well within this

@@ -135,4 +135,4 @@ def test_without_dask_the_message_has_the_install_command(monkeypatch):
     monkeypatch.delitem(sys.modules, cluster_module.__name__)
     assert pf_json("batch", "ieee14")["cases"]
     done = pf("batch", "ieee14", "--scheduler", "tcp://127.0.0.1:1")
-    assert done.returncode == 2 and "pip install 'powerflow-cli[cluster]'" in done.stderr
+    assert done.returncode == 2 and "pip install distributed" in done.stderr

@@ -1,0 +1,100 @@
+"""What pf adds to click: types of parameter, bundles of them, and help in sections."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import click
+
+from powerflow_cli.cli.output import protect
+from powerflow_cli.errors import did_you_mean, listed
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Choice(click.Choice):  # type: ignore[type-arg]
+    """One of some words, in any letter case, with a suggestion for a near miss."""
+
+    def __init__(self, words: Sequence[str], aliases: Mapping[str, str] | None = None) -> None:
+        super().__init__(words)
+        self.aliases = aliases or {}
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        word = self.aliases.get(value.lower(), value.lower())
+        if word not in self.choices:
+            self.fail(f"'{value}'.{did_you_mean(word, self.choices)} There are {listed(self.choices, 12)}.", param, ctx)
+        return word
+
+
+class CaseName(click.ParamType):  # type: ignore[type-arg]
+    """A path, "-" or a bundled case's name, which no output may overwrite."""
+
+    name = "case"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        protect(value)
+        return value
+
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> list[Any]:
+        from click.shell_completion import CompletionItem
+
+        from powerflow_cli.parsers.bundled import bundled_cases
+
+        names = [name for name in bundled_cases() if incomplete and name.startswith(incomplete)]
+        has_files = any(name.startswith(incomplete) for name in os.listdir())
+        return [CompletionItem(incomplete, "file")] if has_files or not names else list(map(CompletionItem, names))
+
+
+class FilePath(click.Path):
+    """Gives a Path. pathlib takes longer to import than a small case to solve, so it waits until one is named."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from pathlib import Path
+
+        return Path(os.fsdecode(super().convert(value, param, ctx)))
+
+
+def bundle(name: str, build: Callable[..., Any], *parameters: Decorator) -> Decorator:
+    """Return a decorator that adds the parameters to a command, and hands it `build(**their values)` as `name`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def bundled(**values: Any) -> Any:
+            own = {parameter.name: values.pop(parameter.name) for parameter in added}
+            return command(**values, **{name: build(**own)})
+
+        declared = vars(bundled).setdefault("__click_params__", [])
+        known = len(declared)
+        for parameter in reversed(parameters):
+            parameter(bundled)
+        added = declared[known:]
+        return bundled
+
+    return decorate
+
+
+class SectionOption(click.Option):
+    def __init__(self, *declarations: Any, section: str, **settings: Any) -> None:
+        super().__init__(*declarations, **settings)
+        self.section = section
+
+
+def in_section(title: str) -> Callable[..., Decorator]:
+    """Return a `click.option` whose options the help lists under this title."""
+    return functools.partial(click.option, cls=SectionOption, section=title)
+
+
+class Command(click.Command):
+    """Lists its own options first, and then the shared ones by section."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records, col_max=24)
