@@ -32,7 +32,7 @@ def command(*words: object) -> Timed:
 
 
 def peak_mib(*words: object) -> float:
-    """Return the peak memory of a command's largest process. It starts from a small one, since a fork inherits the peak."""
+    """Return the peak memory of a command's largest process, started from a small one: a fork inherits the peak."""
     script = (
         "import resource, subprocess, sys; "
         "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True); "

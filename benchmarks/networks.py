@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import reduce
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,4 @@ def copies(network: Network, count: int) -> Network:
         costs=None,
     )
     ends = [buses.number[slack] + k * stride for k in range(count)]
-    return pf.what_if(
-        whole, add_line=[f"{one}-{other}:r=0.001,x=0.01" for one, other in zip(ends, ends[1:], strict=False)]
-    )
+    return pf.what_if(whole, add_line=[f"{one}-{other}:r=0.001,x=0.01" for one, other in pairwise(ends)])
