@@ -8,10 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import powerflow_cli as pf
+from powerflow_cli.model.table import Table
 from powerflow_cli.reporters.formats import csv as csv_format
 from powerflow_cli.reporters.formats import json as json_format
 from powerflow_cli.reporters.formats import markdown, text
-from powerflow_cli.reporters.formats.cells import fixed_point
+from powerflow_cli.reporters.formats.cells import cells
+from powerflow_cli.reporters.report import CHUNK, Column
 from powerflow_cli.reporters.solution import SolutionReport
 
 from support.physics import edited
@@ -24,6 +26,10 @@ def report():
     return SolutionReport(pf.solve(edited(pf.read_case("psat3"), "buses", slice(None), name=NAMES)))
 
 
+def fixed_point(values, decimals, trimmed=False):
+    return cells(Column("", values, decimals, trimmed=trimmed))
+
+
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1), st.integers(0, 5), st.booleans())
 def test_fixed_point_rounds_and_aligns(values, decimals, trimmed):
     texts = fixed_point(np.array(values), decimals, trimmed)
@@ -34,6 +40,17 @@ def test_fixed_point_rounds_and_aligns(values, decimals, trimmed):
 def test_fixed_point_edges():
     assert fixed_point(np.array([-1e-9, 9.999999, np.nan, -0.5]), 3, True) == ["  0    ", " 10    ", " " * 7, " -0.5  "]
     assert float(fixed_point(np.array([1e25]), 5)[0]) == 1e25
+
+
+def test_a_column_keeps_its_width_from_chunk_to_chunk():
+    assert len(set(map(len, fixed_point(np.append(np.zeros(CHUNK), -1e6), 2)))) == 1
+
+
+@given(st.lists(st.floats(), min_size=1))
+def test_csv_keeps_every_digit_of_any_number(values):
+    lines = "".join(csv_format.render(Table(n=range(len(values)), x=np.array(values)))).splitlines()[1:]
+    found = [float(cell) if (cell := line.partition(",")[2]) else None for line in lines]
+    assert found == [value if np.isfinite(value) else None for value in values]
 
 
 def test_json_keeps_names_and_every_digit(report):

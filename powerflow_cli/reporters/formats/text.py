@@ -1,9 +1,9 @@
 """Plain text for a terminal."""
 
-from collections.abc import Iterator
-from itertools import repeat
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, repeat
 
-from powerflow_cli.reporters.formats.cells import cells, printable
+from powerflow_cli.reporters.formats.cells import cells, number_chunks, printable
 from powerflow_cli.reporters.report import CHUNK, Column, Facts, Report
 
 GAP = "  "
@@ -24,16 +24,21 @@ def render(report: Report) -> Iterator[str]:
 
 def _table(columns: list[Column]) -> Iterator[str]:
     heads = 2 if any(column.unit for column in columns) else 1
-    padded = [_padded(column, heads) for column in columns]
-    for start in range(0, len(padded[0]), CHUNK):
-        rows = zip(*(column[start : start + CHUNK] for column in padded), strict=True)
-        yield "\n".join(map(str.rstrip, map(GAP.join, rows))) + "\n"
+    for chunks in zip(*(_padded(column, heads) for column in columns), strict=True):
+        yield "\n".join(map(str.rstrip, map(GAP.join, zip(*chunks, strict=True)))) + "\n"
 
 
-def _padded(column: Column, heads: int) -> list[str]:
-    head, body = [printable(column.title), column.unit and f"[{column.unit}]"][:heads], cells(column)
+def _padded(column: Column, heads: int) -> Iterator[Iterable[str]]:
+    """Yield the column's head and then its body, a chunk at a time, all at one width."""
+    head = [printable(column.title), column.unit and f"[{column.unit}]"][:heads]
     if column.decimals is None:
-        return list(map(str.ljust, head + body, repeat(max(map(len, head + body)))))
-    width = max(map(len, head + body[:1]))
-    body = body if not body or len(body[0]) == width else list(map(str.rjust, body, repeat(width)))
-    return [text.rjust(width) for text in head] + body
+        texts = cells(column)
+        pad, width = str.ljust, max(map(len, chain(head, texts)))
+        body: Iterable[list[str]] = (texts[start : start + CHUNK] for start in range(0, len(texts), CHUNK))
+    else:
+        numbers = number_chunks(column)
+        first = list(islice(numbers, 1))
+        pad, width = str.rjust, max(map(len, head + [chunk[0] for chunk in first]))
+        body = chain(first, numbers)
+    for chunk in chain([head], body):
+        yield map(pad, chunk, repeat(width))

@@ -9,6 +9,7 @@ from powerflow_cli.solvers.circuit.jacobian import factor_jacobian, solve_linear
 
 LONGEST_VOLTAGE_STEP = 0.5  # as a fraction of the voltage
 SHORTEST_STEP = 0.02  # as a fraction of Newton's; below it, the mismatch is at a minimum that is no root
+CRAWLING_STEP, LONGEST_CRAWL = 0.3, 3  # so many such short steps in a row, and another start will be quicker
 ALLOWED_RISE = 100.0  # of the squared mismatch in a first step, which often overshoots on the way to the root
 
 
@@ -22,22 +23,22 @@ def newton(point: Point) -> Iterator[Point]:
 
 
 def controlled_newton(point: Point) -> Iterator[Point]:
-    """Newton's steps, each cut back until it lowers the mismatch. Ends where none does."""
-    factors, ceiling = None, ALLOWED_RISE * point.squares
-    while True:
+    """Newton's steps, each cut back until it lowers the mismatch. Ends where none does, or where they only crawl."""
+    factors, ceiling, crawled = None, ALLOWED_RISE * point.squares, 0
+    while crawled < LONGEST_CRAWL:
         factors = factor_jacobian(point, factors)
-        reached = _line_search(point, factors, solve_linearised(point, factors, point.mismatch), ceiling)
+        reached, length = _line_search(point, factors, solve_linearised(point, factors, point.mismatch), ceiling)
         if reached is None:
             return
-        point, ceiling = reached, reached.squares
+        point, ceiling, crawled = reached, reached.squares, crawled + 1 if length < CRAWLING_STEP else 0
         yield point
 
 
-def _line_search(point: Point, factors: kernel.Factors, error: Complexes, ceiling: float) -> Point | None:
+def _line_search(point: Point, factors: kernel.Factors, error: Complexes, ceiling: float) -> tuple[Point | None, float]:
     length = LONGEST_VOLTAGE_STEP / max(abs(error.imag).max(), LONGEST_VOLTAGE_STEP)
     while length > SHORTEST_STEP:
         trial = point.equations.at(kernel.corrected(point.voltage, error if length == 1 else length * error), factors)
         if trial.squares < (1 - length / 4) * ceiling:
-            return trial
+            return trial, length
         length /= 2
-    return None
+    return None, 0
