@@ -38,6 +38,15 @@ def test_a_planted_solution_is_found(method, seed):
     assert voltages(pf.solve(network, method)) == pytest.approx(wanted, abs=1e-6)
 
 
+def test_rough_switching_gives_the_same_answer_in_fewer_iterations(monkeypatch):
+    network = pf.what_if(pf.read_case("ieee118"), scale=1.5)
+    plain = pf.solve(network, "fdxb")
+    monkeypatch.setattr("powerflow_cli.solvers.search.ladder.ROUGH_FROM_SIZE", 100)
+    rough = pf.solve(network, "fdxb")
+    assert rough.iterations < plain.iterations and rough.max_mismatch_pu < 1e-8
+    assert voltages(rough) == pytest.approx(voltages(plain), abs=1e-7)
+
+
 def test_methods_converge_at_their_own_rates():
     network = pf.read_case("ieee30")
     counts = {method: pf.solve(network, method, "flat", q_limits=False).iterations for method in AC_METHODS}

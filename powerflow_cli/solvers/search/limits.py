@@ -11,7 +11,7 @@ from powerflow_cli.model.network import PQ, PV
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.circuit.equations import Equations, Point
 from powerflow_cli.solvers.options import Options
-from powerflow_cli.solvers.search.iteration import Round, Run, Solver
+from powerflow_cli.solvers.search.iteration import NO_NODES, Round, Run, Solver
 
 Q_MARGIN, V_MARGIN = 1e-7, 1e-8  # p.u., so that rounding switches nothing
 MOST_RELEASES = 3
@@ -28,12 +28,21 @@ class ReactiveLimits:
             self.low, self.high = (scale * limit[self.nodes] for limit in circuit.q_limits)
             self.fixed_q = scale * circuit.equations.generation.imag[self.nodes]
 
-    def solve(self, solver: Solver, equations: Equations, start: Complexes, held: Integers | None = None) -> Run:
+    def solve(
+        self,
+        solver: Solver,
+        equations: Equations,
+        start: Complexes,
+        held: Integers | None = None,
+        kept_locked: Integers = NO_NODES,
+    ) -> Run:
         """Solve, limit and release together, and solve again, until nothing switches."""
         if not self.enforced:
             return solver(equations, start)
         side = np.zeros(len(self.nodes), np.int8) if held is None else held[self.nodes]
         releases, rounds = np.zeros(len(self.nodes), int), list[Round]()
+        if kept_locked is not NO_NODES:
+            releases[np.searchsorted(self.nodes, kept_locked)] = MOST_RELEASES
         run = solver(self._holding(equations, side), start)
         while run.converged:
             wanted = self._wanted_sides(run.point, side)
@@ -51,6 +60,17 @@ class ReactiveLimits:
         held[self.nodes] = side
         return run._replace(rounds=rounds + run.rounds, side=held)
 
+    def solve_roughly_first(
+        self, rough: Solver, solver: Solver, equations: Equations, start: Complexes, held: Integers | None
+    ) -> Run:
+        """As `solve`, but settle the switching with a rough solver: a slow method then earns its last digits once."""
+        first = self.solve(rough, equations, start, held)
+        if not first.converged:
+            return first
+        run = self.solve(solver, equations, first.point.voltage, first.side)
+        joined = run.rounds[0]._replace(mismatches=first.rounds[-1].mismatches[:-1] + run.rounds[0].mismatches)
+        return run._replace(rounds=[*first.rounds[:-1], joined, *run.rounds[1:]])
+
     def held_at(self, equations: Equations, voltage: Complexes) -> Integers | None:
         """Return the sides of a stored solution in which nodes are held, or None if the voltages are no such thing."""
         if not (self.enforced and self.releases):
@@ -67,7 +87,7 @@ class ReactiveLimits:
         q, q_change = run.point.surplus(self.nodes).imag, q_change[self.nodes]
         to_limit = (np.where(q_change > 0, self.high, self.low) - q) / q_change
         rise = abs(voltage) * (voltage_change[self.nodes] / voltage).real
-        returning = self.releases & (side * rise > 0) & (self.low < self.high)
+        returning = self.releases & (side * rise > 0) & (self.low < self.high) & ~np.isin(self.nodes, run.locked)
         to_release = np.where(returning, -self._above_set_point(run.point) / rise, np.inf)
         return np.nan_to_num(np.where(side == 0, to_limit, to_release), nan=np.inf, neginf=np.inf).clip(min=0)
 
