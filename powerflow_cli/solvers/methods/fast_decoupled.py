@@ -4,6 +4,7 @@ The XB scheme (Stott and Alsac, 1974) leaves resistance out of B', the BX scheme
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,8 @@ class FastDecoupled:
     """The matrices of one grid, factored once for each set of PV nodes."""
 
     def __init__(self, grid: Grid, scheme: str) -> None:
+        # At the solution the angles make up for a phase shift, so B' is nearer the Jacobian without it.
+        grid = replace(grid, branches=replace(grid.branches, shift=0 * grid.branches.shift))
         self.b_prime, self.b_double_prime = b_prime(grid, scheme), b_double_prime(grid, scheme)
         self.factors = kernel.Factors(grid.pattern)
 
@@ -25,10 +28,10 @@ class FastDecoupled:
         self.factors.factor(self.b_prime, 1j * self.b_double_prime, equations.kind)
         while True:
             vm = abs(point.voltage)
-            point = equations.at(kernel.corrected(point.voltage, self.factors.solve(point.mismatch.real / vm)))
-            point = equations.at(
-                kernel.corrected(point.voltage, self.factors.solve(1j * point.mismatch.imag / vm) / vm)
-            )
+            angle_error = self.factors.solve(point.mismatch.real / vm)
+            point = equations.at(kernel.corrected(point.voltage, angle_error))
+            magnitude_error = self.factors.solve(1j * point.mismatch.imag / vm)
+            point = equations.at(kernel.corrected(point.voltage, magnitude_error / vm))
             yield point
 
 
