@@ -13,6 +13,8 @@ from powerflow_cli.errors import InputError, counted, listed
 from powerflow_cli.model.build import MAX_VALUE
 from powerflow_cli.model.network import Branches, Network
 
+INJECTED, SENT = "MVAr injected at bus", "MW sent from bus"  # how `Network.changes` records the two
+
 
 def what_if(
     network: Network,
@@ -34,6 +36,11 @@ def what_if(
         for text in [texts] if isinstance(texts, str) else texts:
             network = edit(network, text)
     return network
+
+
+def has_injections(network: Network) -> bool:
+    """Whether an injection or a transfer was added. They come after the scales, which leave them as given."""
+    return any(INJECTED in change or SENT in change for change in network.changes)
 
 
 def find_element(network: Network, text: str) -> tuple[str, int]:
@@ -117,13 +124,13 @@ def _injection(network: Network, text: str) -> Network:
     found = _parsed(r"(\d{1,18}):(.+)", text, "an injection", "9:p=50,q=10")
     given = _values(found[2], ("p", "q"))
     p, q = given.get("p", 0), given.get("q", 0)
-    return _injected(network, f"{p:g} MW and {q:g} MVAr injected at bus {found[1]}", [(found[1], complex(p, q))])
+    return _injected(network, f"{p:g} MW and {q:g} {INJECTED} {found[1]}", [(found[1], complex(p, q))])
 
 
 def _transfer(network: Network, text: str) -> Network:
     source, sink, amount = _parsed(r"(\d{1,18})-(\d{1,18}):(.+)", text, "a transfer", "2-9:40").groups()
     mw = _number(amount)
-    return _injected(network, f"{mw:g} MW sent from bus {source} to bus {sink}", [(source, mw), (sink, -mw)])
+    return _injected(network, f"{mw:g} {SENT} {source} to bus {sink}", [(source, mw), (sink, -mw)])
 
 
 def _injected(network: Network, change: str, powers: list[tuple[str, complex]]) -> Network:

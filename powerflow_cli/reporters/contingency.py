@@ -11,12 +11,12 @@ from powerflow_cli.reporters.report import Block, Column, Facts, Heading, Report
 from powerflow_cli.studies.contingency.results import Contingencies
 
 NOTICEABLE = 0.01  # the severity from which an old violation counts as worse
-WORDS = {
-    "vm_high": "high voltage",
-    "vm_low": "low voltage",
-    "overload": "overload",
-    "q_high": "high Q",
-    "q_low": "low Q",
+WORDING = {  # of each kind of violation: its name, its unit and its decimals
+    "vm_high": ("high voltage", "p.u.", 4),
+    "vm_low": ("low voltage", "p.u.", 4),
+    "overload": ("overload", "MVA", 1),
+    "q_high": ("high Q", "MVAr", 1),
+    "q_low": ("low Q", "MVAr", 1),
 }
 
 
@@ -109,16 +109,9 @@ class ContingencyReport(Report):
 
     def _violation(self, violation: dict[str, Any]) -> str:
         kind, element, value, limit = (violation[key] for key in ("kind", "element", "value", "limit"))
-        unit = (
-            "p.u."
-            if kind.startswith("vm")
-            else "MVAr"
-            if kind != "overload"
-            else "MW"
-            if self.base.method == "dc"
-            else "MVA"
-        )
-        return f"{WORDS[kind]} at {element}, {value:.{4 if unit == 'p.u.' else 1}f} {unit} against {limit:g}"
+        words, unit, decimals = WORDING[kind]
+        unit = "MW" if self.base.method == "dc" else unit
+        return f"{words} at {element}, {value:.{decimals}f} {unit} against {limit:g}"
 
 
 def _name(row: dict[str, Any]) -> str:

@@ -4,7 +4,8 @@ import math
 import shlex
 from collections.abc import Iterator
 
-from powerflow_cli.solvers.results.solution import Diagnosis, Solution
+from powerflow_cli.model.edits import has_injections
+from powerflow_cli.solvers.results.solution import GAVE_UP, Diagnosis, Solution
 
 
 def explanation(solution: Solution) -> str:
@@ -15,24 +16,43 @@ def explanation(solution: Solution) -> str:
     if network.changes:
         lines.append(f"This is with: {'; '.join(network.changes)}.")
     lines += [f"Check the data: {sentence}" for sentence in diagnosis.suspicious_data]
+    if diagnosis.max_scale and has_injections(network):
+        scale = _safe_scale(diagnosis.max_scale)
+        lines.append(f"It solves with --scale {scale} if you also multiply each --inject and --transfer by {scale}.")
     if commands := list(_commands(solution, diagnosis)):
         lines.append(f"Try{', with the same changes' if network.changes else ''}: {', or '.join(commands)}")
     return "\n".join(lines)
 
 
 def _commands(solution: Solution, diagnosis: Diagnosis) -> Iterator[str]:
-    options, source = solution.options, solution.network.source
-    case = "-" if source == "<stdin>" else shlex.quote(source)
-    if diagnosis.solves_with_defaults or (not options.diagnosis and options.method != "newton"):
+    options, case = solution.options, _same_question(solution)
+    is_best_effort = options.method == "newton" and options.rescues
+    if diagnosis.solves_with_defaults or (diagnosis.kind == GAVE_UP and not options.diagnosis and not is_best_effort):
         yield f"pf solve {case} --method newton --start auto"
         return
-    case += "" if options.q_limits else " --no-q-limits"
-    case += " --distributed-slack" if options.distributed_slack else ""
     if diagnosis.solves_with_distributed_slack:
         yield f"pf solve {case} --distributed-slack"
     if diagnosis.solves_without_q_limits:
         yield f"pf solve {case} --no-q-limits"
     if diagnosis.max_scale:
-        unit = 10 ** (math.floor(math.log10(min(diagnosis.max_scale, 0.99))) - 1)
-        yield f"pf solve {case} --scale {min(math.floor(diagnosis.max_scale / unit) * unit, 0.99):.2g}"
+        if not has_injections(solution.network):
+            yield f"pf solve {case} --scale {_safe_scale(diagnosis.max_scale)}"
         yield f"pf margin {case} --plot nose.png"
+
+
+def _same_question(solution: Solution) -> str:
+    """Return the case with those of its options that decide whether there is a solution."""
+    options, source = solution.options, solution.network.source
+    flags = {
+        "--no-q-limits": not options.q_limits,
+        "--no-q-release": not options.q_release,
+        "--distributed-slack": options.distributed_slack,
+    }
+    return shlex.join(["-" if source == "<stdin>" else source, *(flag for flag, given in flags.items() if given)])
+
+
+def _safe_scale(max_scale: float) -> str:
+    """Round down to two digits."""
+    scale = min(max_scale, 0.995)
+    unit = 10 ** (math.floor(math.log10(scale)) - 1)
+    return f"{math.floor(scale / unit) * unit:.2g}"

@@ -15,7 +15,8 @@ from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.solution import Solution, Unsolved
 from powerflow_cli.solvers.search.iteration import Run
 from powerflow_cli.solvers.search.nose import Curve, Station, growth
-from powerflow_cli.solvers.solve import solve
+from powerflow_cli.solvers.search.roots import looks_inoperable
+from powerflow_cli.solvers.solve import solve, solve_circuit
 
 STEP, FINEST_STEP, PRECISION = 0.03, 0.001, 1e-7
 MOST_WEAK_BUSES = 5
@@ -49,6 +50,8 @@ def margin(network: Network, **options: Any) -> Margin:
     base = solve(network, **options)
     if base.method == "dc":
         raise InputError("the DC approximation has no voltages to collapse; leave out --method dc.")
+    if isinstance(base.outcome, Run) and not base.options.rescues and looks_inoperable(base.outcome):
+        base = solve_circuit(base.circuit, base.options._replace(start="auto"))  # the curve is the operable root's
     curve = Curve(base.circuit, base.options, STEP, FINEST_STEP, PRECISION)
     with np.errstate(all="ignore"):
         nose, upper, switches = _climb(curve, _foothold(base, curve))

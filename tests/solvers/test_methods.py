@@ -4,12 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import powerflow_cli as pf
+from powerflow_cli.model.network import SLACK
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.methods.newton_cartesian import cartesian_jacobian
 from powerflow_cli.solvers.options import METHODS
 
-from support.physics import assert_physics, edited, planted, voltages
+from support.physics import assert_physics, edited, line, network_of, planted, voltages
 
 AC_METHODS = [method for method in METHODS if method != "dc"]
 
@@ -118,3 +119,14 @@ def test_a_failing_method_is_not_replaced():
 def test_senseless_options_are_refused(options, words):
     with pytest.raises(pf.InputError, match=words):
         pf.solve(pf.read_case("psat3"), **options)
+
+
+@pytest.mark.parametrize("method", ["fast-decoupled", "fast-decoupled-bx"])
+@pytest.mark.parametrize("shift", [30, -150])
+def test_a_vector_group_costs_the_fast_methods_no_iteration(method, shift):
+    def solved(shift):
+        buses, branches = [{"kind": SLACK}, {}, {"p_load": 50}], [line(1, 2), line(2, 3, shift=shift)]
+        return pf.solve(network_of(buses, branches, [{"bus": 1}]), method)
+
+    assert_physics(solved(shift))
+    assert solved(shift).iterations == solved(0).iterations

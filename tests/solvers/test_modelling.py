@@ -171,3 +171,11 @@ def test_a_distributed_slack_shares_island_by_island(method):
     ratios = pf.solve(network, method, distributed_slack=True).state.outputs.real / network.generators.p
     assert ratios == pytest.approx([1.25] * 3 + [0.6] * 2, rel=0.01)
     assert np.ptp(ratios[:3]) < 1e-6 and np.ptp(ratios[3:]) < 1e-6
+
+
+def test_a_pv_bus_switched_to_the_slack_keeps_its_limits():
+    buses = [{"kind": SLACK}, {"kind": PV}, {"q_load": 50}]
+    units = [{"bus": bus, "q_min": -10, "q_max": 10} for bus in (1, 2)]
+    solution = pf.solve(network_of(buses, [line(1, 2, x=0), line(2, 3)], units))
+    assert_physics(solution)
+    assert [(one["kind"], one["element"]) for one in solution.violations] == [("q_high", "bus:1")]

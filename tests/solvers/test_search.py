@@ -130,3 +130,41 @@ def test_an_iteration_limit_is_kept_and_told_from_an_overload():
 def test_the_diagnosis_can_be_skipped():
     diagnosis = pf.solve(pf.what_if(pf.read_case("two_bus"), scale=2), diagnosis=False).diagnosis
     assert (diagnosis.kind, diagnosis.max_scale, diagnosis.worst_buses) == ("gave-up", None, (2,))
+
+
+def test_a_resonant_root_behind_a_series_capacitor_is_left():
+    buses = [{"kind": SLACK}, {"p_load": 20, "vm": 1.7, "va": -73}, {"kind": PV, "va": -73}]
+    network = network_of(buses, [line(1, 2, 0.06, r=0.04), line(2, 3, -0.03)], [{"bus": 1}, {"bus": 3, "p": 10}])
+    assert pf.solve(network).vm_pu[1] == pytest.approx(1.004, abs=1e-3)
+    exact = pf.solve(network, start="case")
+    assert exact.vm_pu[1] > 1.7 and "false" in exact.warnings[0]
+
+
+def test_a_method_that_reaches_only_a_false_root_has_failed():
+    diagnosis = pf.solve(planted(474, stress=6)[0], "newton-cartesian").diagnosis
+    assert "only a false" in diagnosis.message and diagnosis.solves_with_defaults
+
+
+def test_the_upper_branch_behind_a_negative_reactance_is_operable_up_to_the_nose():
+    solution = pf.solve(network_of([{"kind": SLACK}, {"p_load": 480}], [line(1, 2, x=-0.1)], [{"bus": 1}]))
+    assert solution.vm_pu[1] == pytest.approx(0.8) and not solution.warnings
+
+
+def test_an_ideal_transformer_across_a_switch_is_named():
+    branches = [line(1, 2), line(2, 3, x=0), line(2, 3, x=0, ratio=1.02)]
+    diagnosis = pf.solve(network_of([{"kind": SLACK}, {}, {"p_load": 10}], branches, [{"bus": 1}])).diagnosis
+    assert "short-circuit branch 3 (2-3)" in diagnosis.suspicious_data[0]
+
+
+def test_a_dead_transformer_that_turns_by_150_degrees_is_no_sign_of_a_false_root():
+    buses = [{"kind": SLACK}, {"p_load": 600}, {}, {"p_load": 5}]
+    network = network_of(buses, [line(1, 2), line(3, 4, shift=150)], [{"bus": 1}])
+    assert pf.solve(network).diagnosis.max_scale == pytest.approx(5 / 6, rel=1e-3)
+
+
+def test_an_exact_start_reports_a_root_that_continuation_does_not_reach():
+    network, root = planted(26, stress=6)
+    stored = edited(network, "buses", slice(None), vm=abs(root), va=np.angle(root))
+    solution = pf.solve(stored, start="case")
+    assert voltages(solution) == pytest.approx(root) and "does not reach it" in solution.warnings[0]
+    assert pf.solve(stored).diagnosis.kind == "overloaded"

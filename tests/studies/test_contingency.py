@@ -95,3 +95,9 @@ def test_a_diagnosis_is_made_on_request():
     assert (
         "at most" not in plain["contingencies"][0]["message"] and "at most" in diagnosed["contingencies"][0]["message"]
     )
+
+
+def test_an_island_without_a_slack_chooses_one_anew_after_a_generator_outage():
+    units = [{"bus": 1, "p_max": 200}, {"bus": 1, "p": 10, "p_max": 20}, {"bus": 3, "p": 10, "p_max": 100}]
+    network = network_of([{"kind": PV}, {"p_load": 90}, {"kind": PV}], [line(1, 2), line(2, 3, x=0.2)], units)
+    assert_equals_separate_solves(rated(network))

@@ -6,7 +6,7 @@ from powerflow_cli.model.network import PV, SLACK
 
 from support.cli import pf as run
 from support.cli import pf_json
-from support.physics import line, network_of
+from support.physics import edited, line, network_of
 
 
 @pytest.mark.parametrize(("name", "wanted"), [("ieee14", 4.060253), ("ieee57", 1.892091), ("ieee118", 3.187100)])
@@ -56,3 +56,15 @@ def test_a_curve_without_a_nose_says_so():
 def test_refusals(arguments, words):
     done = run("margin", *arguments)
     assert done.returncode == 2 and words in done.stderr
+
+
+def test_a_bus_locked_from_the_start_does_not_stop_the_climb():
+    buses = [{"kind": SLACK}, {"p_load": 50, "q_load": 20}, {"kind": PV}]
+    units = [{"bus": 1}, {"bus": 3, "v_set": 0.97, "q_min": -10, "q_max": 10}]
+    found = pf.margin(network_of(buses, [line(1, 2, x=-0.01), line(2, 3, x=0, ratio=1.02)], units))
+    assert "Locked" in found.warnings[0] and found.max_scale == pytest.approx(147.5, rel=1e-2)
+
+
+def test_the_climb_never_starts_from_a_low_root():
+    network = edited(pf.read_case("two_bus"), "buses", 1, vm=0.2, va=-0.8)
+    assert pf.margin(network, start="case").curve["vm_pu"][0] == pytest.approx(0.8700985)

@@ -72,6 +72,11 @@ class Grid:
         return first_by(self.node_of_bus, self.size)
 
     @cached_property
+    def negative_reactances(self) -> Integers:
+        """The rows of the branches that have one."""
+        return (self.branches.x < 0).nonzero()[0]
+
+    @cached_property
     def rounding(self) -> Reals:
         """The mismatch that rounding alone may leave at each node."""
         return 4 * np.finfo(float).eps * np.add.reduceat(abs(self.ybus), self.pattern.diagonal)

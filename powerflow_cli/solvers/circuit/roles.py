@@ -48,9 +48,8 @@ def _bus_kinds(network: Network, grid: Grid, running: Flags, warnings: list[str]
     largest = first_by(island[hosts], grid.islands)
     if (promoted := np.sort(hosts[largest[~has_slack & (largest >= 0)]])).size:
         kind[promoted] = SLACK
-        warnings.append(
-            f"An island has no working slack, so its largest unit is one: {named('bus', buses.number[promoted])}."
-        )
+        new_slacks = named("bus", buses.number[promoted])
+        warnings.append(f"An island without a working slack gets one at its largest unit: {new_slacks}.")
     dead = largest[island] < 0
     kind[dead] = ISOLATED
     if (cut_off := dead & ((buses.kind != ISOLATED) | (buses.load_at(buses.vm) != 0))).any():

@@ -45,9 +45,8 @@ def ac_state(circuit: Circuit, run: Run) -> State:
     load = buses.load_at(vm) * (roles.bus_kind != ISOLATED)
     given = voltage * point.current.conj() + grid.by_node(load) - circuit.equations.generation
     shared = (point.scheduled - point.equations.scheduled(point.voltage)).real
-    outputs = _active_outputs(circuit, given.real - shared, shared) + 1j * _reactive_outputs(
-        circuit, given.imag, run.sides(circuit.generator_node)
-    )
+    reactive = _reactive_outputs(circuit, given.imag, run.sides(circuit.generator_node))
+    outputs = _active_outputs(circuit, given.real - shared, shared) + 1j * reactive
     side = run.sides(grid.node_of_bus) * (roles.bus_kind == PV)
     va = np.angle(voltage + 0)[grid.node_of_bus]
     shunt = vm**2 * buses.shunt.conj()
@@ -114,7 +113,18 @@ def _reactive_outputs(circuit: Circuit, total: Reals, side: Integers) -> Reals:
     outputs = middle + (total - circuit.by_node(middle))[node] * weight / np.where(weights > 0, weights, 1)
     outputs = np.where(circuit.by_node(regulating)[node] == 1, total[node], outputs)
     outputs = np.where(side > 0, high, np.where(side < 0, low, outputs))
+    if circuit.grid.size < len(circuit.network.buses):
+        outputs = _with_excess_on_slacks(circuit, outputs)
     return np.where(regulating, outputs, circuit.network.generators.q * circuit.roles.running)
+
+
+def _with_excess_on_slacks(circuit: Circuit, outputs: Reals) -> Reals:
+    """A PV bus that a switch joins to a slack keeps within its limits, since only the slack may pass its own."""
+    roles, node, (low, high) = circuit.roles, circuit.generator_node, circuit.unit_q_limits
+    on_slack = roles.regulating & (roles.bus_kind[circuit.network.generators.bus] == SLACK)
+    beside_slack = roles.regulating & ~on_slack & (roles.kind[node] == SLACK)
+    excess = (outputs - outputs.clip(low, high)) * beside_slack
+    return outputs - excess + on_slack * (circuit.by_node(excess) / circuit.by_node(on_slack).clip(min=1))[node]
 
 
 def _switch_flows(grid: Grid, left_over: Complexes) -> Complexes:

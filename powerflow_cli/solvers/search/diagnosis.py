@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from powerflow_cli.errors import named
 from powerflow_cli.model.network import SLACK
 from powerflow_cli.model.suspicions import suspicions
 from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.circuit.grid import IDEAL_TRANSFORMER_X
 from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.results.solution import OVERLOADED, Diagnosis
 from powerflow_cli.solvers.search.ladder import Ladder
@@ -31,9 +34,18 @@ def diagnose(ladder: Ladder, failure: Diagnosis) -> Diagnosis:
     if not options.distributed_slack and np.count_nonzero(circuit.generation_shares) > 1:
         shared = Circuit(circuit.network, distributed_slack=True, like=circuit.grid)
         if _solves(shared, best):
-            cause = f"The slack is asked for {_slack_duty(circuit):.0f} MW and the losses; it solves if all share that."
+            duty = _slack_duty(circuit)
+            asked = f"for {duty:.0f} MW and the losses" if duty >= 0 else f"to absorb {-duty:.0f} MW less the losses"
+            cause = f"The slack is asked {asked}; it solves if all generators share that."
             found = found._replace(message=f"{found.message}\n{cause}", solves_with_distributed_slack=True)
-    return found._replace(suspicious_data=tuple(suspicions(circuit.network)))
+    return found._replace(suspicious_data=(*_shorted_transformers(circuit), *suspicions(circuit.network)))
+
+
+def _shorted_transformers(circuit: Circuit) -> Iterator[str]:
+    grid = circuit.grid
+    is_ideal = grid.branches.in_service & (grid.branches.x == IDEAL_TRANSFORMER_X)
+    for row in np.flatnonzero(is_ideal & (grid.pattern.tails == grid.pattern.heads))[:1]:
+        yield f"Closed switches short-circuit {circuit.network.branch_label(row)}, a transformer without impedance."
 
 
 def _overloaded(circuit: Circuit, nose: Station) -> Diagnosis:

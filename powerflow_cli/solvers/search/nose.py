@@ -108,8 +108,12 @@ class Curve:
     def solution_at(self, scale: float, near: Station) -> Run | None:
         """Return the operable solution at exactly this scale, if Newton's method finds it from the station."""
         point, corrector = near.run.point, solver(impatient(newton), self.tol, CORRECTOR_LIMIT)
-        run = self.limits.solve(corrector, replace(point.equations, scale=scale), point.voltage, near.run.side)
-        return run if is_sound(run) and not support_lowers_voltage(run.point) else None
+        equations = replace(point.equations, scale=scale)
+        run = self.limits.solve(corrector, equations, point.voltage, near.run.side, near.run.locked)
+        if not is_sound(run):
+            return None
+        # Behind a negative reactance, the upper branch itself may show the sign of the lower one.
+        return None if support_lowers_voltage(run.point) and not support_lowers_voltage(point) else run
 
     def distances_to_switch(self, here: Station) -> Reals:
         """Return how far along the tangent each of `limits.nodes` switches."""
@@ -122,9 +126,8 @@ class Curve:
         point, normal = here.run.point, _normal(here.tangent)
         corrector = solver(impatient(lambda start: _across(start, normal)), self.tol, CORRECTOR_LIMIT)
         equations = replace(point.equations, scale=float(here.scale + step * here.slope))
-        run = self.limits.solve(
-            corrector, equations, kernel.corrected(point.voltage, -step * here.tangent), here.run.side
-        )
+        predicted = kernel.corrected(point.voltage, -step * here.tangent)
+        run = self.limits.solve(corrector, equations, predicted, here.run.side, here.run.locked)
         try:
             return _station(run, normal) if is_sound(run) else None
         except np.linalg.LinAlgError:

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Flags
-from powerflow_cli.model.network import PQ, SLACK
+from powerflow_cli.model.arrays import Flags, Integers
+from powerflow_cli.model.network import ISOLATED, PQ, SLACK
 from powerflow_cli.solvers.circuit.equations import Point
 from powerflow_cli.solvers.circuit.jacobian import factor_jacobian
 from powerflow_cli.solvers.kernel import Factors
@@ -13,12 +13,13 @@ from powerflow_cli.solvers.search.iteration import Run
 
 COLLAPSED, SAGGING = 0.5, 0.9  # p.u.
 FAR_FROM_SET_POINT = 0.01  # p.u., for a node locked on the wrong side
+RESONANT_DROP = 0.45  # p.u. across a negative reactance; MATPOWER's cases have up to 0.3, false roots 0.5 and more
 
 
 def looks_inoperable(run: Run) -> bool:
     """Whether the root shows any sign of a false one. A true root may show one too; continuation then decides."""
     point = run.point
-    if abs(point.voltage).min() < COLLAPSED or _has_wide_angle(point):
+    if abs(point.voltage).min() < COLLAPSED or _has_wide_angle(point) or _resonates(point):
         return True
     return support_lowers_voltage(point) or _locked_by_collapse(run)
 
@@ -38,7 +39,23 @@ def _has_wide_angle(point: Point) -> bool:
     across = point.voltage.take(grid.pattern.tails) * point.voltage.conj().take(grid.pattern.heads)
     (shifted,) = (grid.branches.shift != 0).nonzero()
     across[shifted] *= np.exp(-1j * grid.branches.shift[shifted])
-    return bool(((across.real * grid.branches.ratio < 0) & grid.branches.in_service).any())
+    (wide,) = (across.real * grid.branches.ratio < 0).nonzero()
+    return bool(wide.size and _is_live(point, wide).any())
+
+
+def _resonates(point: Point) -> bool:
+    """A negative reactance against positive ones has further roots, with ordinary voltages and enormous currents."""
+    grid = point.equations.grid
+    if not (rows := grid.negative_reactances).size:
+        return False
+    tap = grid.branches.ratio[rows] * np.exp(1j * grid.branches.shift[rows])
+    drop = abs(point.voltage[grid.pattern.tails[rows]] / tap - point.voltage[grid.pattern.heads[rows]])
+    return bool(_is_live(point, rows[drop > RESONANT_DROP]).any())
+
+
+def _is_live(point: Point, branches: Integers) -> Flags:
+    grid = point.equations.grid
+    return grid.branches.in_service[branches] & (point.equations.kind[grid.pattern.tails[branches]] != ISOLATED)
 
 
 def support_lowers_voltage(point: Point) -> bool:
@@ -47,7 +64,7 @@ def support_lowers_voltage(point: Point) -> bool:
     Behind a negative reactance a voltage may fall on either side, so a network with one is probed only where it sags.
     """
     probed = point.equations.kind == PQ
-    if (point.equations.grid.branches.x < 0).any():
+    if point.equations.grid.negative_reactances.size:
         probed &= abs(point.voltage) < SAGGING
     return _falls_when_supported(point, probed)
 

@@ -70,10 +70,10 @@ class OutageSolver:
 
     @cached_property
     def _solved_network(self) -> Network:
-        """The base case with its solution as the start, and the slacks that it was given."""
+        """The base case with its solution as the start. Slacks keep the file's angles to the last bit."""
         network, state = self.base.network, self.base.state
-        buses = replace(network.buses, vm=state.vm, va=state.va).edited(state.kind == SLACK, kind=SLACK)
-        return replace(network, buses=buses.edited(state.kind == SLACK, va=network.buses.va[state.kind == SLACK]))
+        va = np.where(state.kind == SLACK, network.buses.va, state.va)
+        return replace(network, buses=replace(network.buses, vm=state.vm, va=va))
 
     def _shortcut(self) -> NewtonShortcut | LodfShortcut | None:
         circuit, outcome = self.base.circuit, self.base.outcome

@@ -89,15 +89,11 @@ class Contingencies:
 def packed(base: Solution, outages: Sequence[Outage], outcomes: Sequence[Outcome]) -> tuple[Table, bytes]:
     """Return the rows and the pickled Details of a run of outages."""
     network, size = base.network, len(outages)
-    each, each_lost = (
-        [outcome.findings.violations for outcome in outcomes],
-        [outcome.lost_buses for outcome in outcomes],
-    )
-    counts, lost_counts = np.array([len(one.place) for one in each], int), np.array(list(map(len, each_lost)), int)
-    found, lost = (
-        Violations(*map(np.concatenate, zip(NONE, *each, strict=True))),
-        np.concatenate([NO_BUSES, *each_lost]),
-    )
+    each = [outcome.findings.violations for outcome in outcomes]
+    found = Violations(*map(np.concatenate, zip(NONE, *each, strict=True)))
+    counts = np.array([len(one.place) for one in each], int)
+    lost = np.concatenate([NO_BUSES, *(outcome.lost_buses for outcome in outcomes)])
+    lost_counts = np.array([len(outcome.lost_buses) for outcome in outcomes], int)
     vm_min, vm_max, loading = np.array([outcome.findings[1:] for outcome in outcomes], float).reshape(size, 3).T
     owner, lost_owner = np.repeat(np.arange(size), counts), np.repeat(np.arange(size), lost_counts)
     is_new, severity = _against_base(base, found)
