@@ -10,6 +10,7 @@ from powerflow_cli.model.network import PV, SLACK
 from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.options import Options
 from powerflow_cli.solvers.search.easy_network import continue_from_easy_network
+from powerflow_cli.solvers.search.nose import Curve
 
 from support.physics import assert_physics, edited, line, network_of, planted, voltages
 
@@ -116,6 +117,12 @@ def test_an_impossible_imbalance_on_the_slack_is_named():
     assert_physics(pf.solve(network, distributed_slack=True))
 
 
+def test_the_slacks_duty_includes_the_losses():
+    buses = [{"kind": SLACK}, {"kind": PV}, {"p_load": 400}]
+    network = network_of(buses, [line(1, 2, x=5), line(2, 3, x=0, r=0.04)], [{"bus": 1, "p": 1}, {"bus": 2, "p": 410}])
+    assert "asked for about 90 MW" in pf.solve(network).diagnosis.message
+
+
 def test_impedances_in_ohms_are_suspected():
     network = pf.read_case("ieee14")
     diagnosis = pf.solve(edited(network, "branches", slice(None), x=network.branches.x * 190)).diagnosis
@@ -148,6 +155,8 @@ def test_a_method_that_reaches_only_a_false_root_has_failed():
 def test_the_upper_branch_behind_a_negative_reactance_is_operable_up_to_the_nose():
     solution = pf.solve(network_of([{"kind": SLACK}, {"p_load": 480}], [line(1, 2, x=-0.1)], [{"bus": 1}]))
     assert solution.vm_pu[1] == pytest.approx(0.8) and not solution.warnings
+    curve = Curve(solution.circuit, solution.options, step=0.1, finest=0.1, precision=1e-4)
+    assert curve.solution_at(1.01, near=next(curve.upper_branch(solution.outcome)))
 
 
 def test_an_ideal_transformer_across_a_switch_is_named():

@@ -101,3 +101,8 @@ def test_an_island_without_a_slack_chooses_one_anew_after_a_generator_outage():
     units = [{"bus": 1, "p_max": 200}, {"bus": 1, "p": 10, "p_max": 20}, {"bus": 3, "p": 10, "p_max": 100}]
     network = network_of([{"kind": PV}, {"p_load": 90}, {"kind": PV}], [line(1, 2), line(2, 3, x=0.2)], units)
     assert_equals_separate_solves(rated(network))
+
+
+def test_a_feeder_cut_from_its_source_says_so():
+    network = network_of([{"kind": SLACK}, {}, {"p_load": 9}], [line(1, 2), line(2, 3)], [{"bus": 1}])
+    assert "larger part is left without a generator" in pf.contingency(network).row(0)["message"]

@@ -59,6 +59,8 @@ class OutageSolver:
         return self._outcome_of(solution, lost)
 
     def _outcome_of(self, solution: Solution, lost: Integers) -> Outcome:
+        if lost.size and solution.circuit.is_dead:
+            return Outcome("no-solution", lost, message="No solution: the larger part is left without a generator.")
         if solution.diagnosis:
             return Outcome("no-solution", lost, message=solution.diagnosis.message)
         state, dead = solution.state, solution.state.kind == ISOLATED
