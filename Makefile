@@ -20,7 +20,7 @@ lint: $(VENV)/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# A plain install beside the peers, since an editable one starts more slowly. `make bench ONLY=solve` runs one table.
+# A plain install beside the peers, since an editable one starts more slowly. `make bench ONLY=newton` runs one table.
 bench:
 	$(PYTHON) -m venv $(VENV)-bench
 	$(VENV)-bench/bin/pip install --quiet ".[bench]"
