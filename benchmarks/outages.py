@@ -21,11 +21,11 @@ def rows() -> Iterator[dict[str, str]]:
     check_answers(peer.outages(base).get_voltages())
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(cores)})
-    ours, theirs = medians(3, command(*words, "--no-q-limits", "--jobs", 1), call(peer.outages, base))
+    ours, theirs = medians(5, command(*words, "--no-q-limits", "--jobs", 1), call(peer.outages, base))
     os.sched_setaffinity(0, cores)
     yield ratio_row(f"{CASE}, one core, no limits", ours, "lightsim2grid", theirs, "6", faster=True)
     for measure, more in (("with limits", ()), ("no limits", ("--no-q-limits",))):
-        two, one = medians(3, *(command(*words, *more, "--jobs", jobs) for jobs in (2, 1)))
+        two, one = medians(7, *(command(*words, *more, "--jobs", jobs) for jobs in (2, 1)))
         yield ratio_row(f"{CASE}, two jobs, {measure}", two, "one job", one, "1.6", faster=True)
     peak = peak_mib(PF, "contingency", official("case9241pegase"), "--format", "json")
     yield {"Measure": "case9241pegase as JSON, largest process", "Ratio": f"{peak:.0f} MiB", "Target": "500 MiB"}

@@ -17,7 +17,9 @@ static inline Pair conjugate(Pair z) { return z * (Pair){1, -1}; }
 static inline Pair times_j(Pair z) { return (Pair){z[1], z[0]} * (Pair){-1, 1}; }
 static inline Pair times(Pair z, Pair w) { return z * w[0] + times_j(z) * w[1]; }
 
-static inline Block block(Pair first, Pair second) { return (Block){first[0], first[1], second[0], second[1]}; }
+static inline Block block(Pair left, Pair right) { return (Block){left[0], left[1], right[0], right[1]}; }
+static inline Pair left(Block m) { return (Pair){m[0], m[1]}; }
+static inline Pair right(Block m) { return (Pair){m[2], m[3]}; }
 static inline Block transpose(Block m) { return (Block){m[0], m[2], m[1], m[3]}; }
 static inline double total(Block m) { return m[0] + m[1] + m[2] + m[3]; }
 
@@ -26,9 +28,16 @@ static inline Block inverse(Block m) {
 }
 
 /* m x is the sum of the columns of m * spread(x). A sum of such products is folded once, at its end. */
-static inline Block spread(Pair x) { return (Block){x[0], x[0], x[1], x[1]}; }
-static inline Pair folded(Block m) { return (Pair){m[0], m[1]} + (Pair){m[2], m[3]}; }
-static inline Pair apply(Block m, Pair x) { return (Pair){m[0], m[1]} * x[0] + (Pair){m[2], m[3]} * x[1]; }
+#ifdef __AVX__ /* the compiler would spend three shuffles where a load and one will do */
+#include <immintrin.h>
+static inline Block twice(const Pair* x) { return _mm256_broadcast_pd((const __m128d*) x); }
+static inline Block spread(const Pair* x) { return _mm256_permute_pd(twice(x), 12); }
+#else
+static inline Block twice(const Pair* x) { return block(*x, *x); }
+static inline Block spread(const Pair* x) { return (Block){real(*x), real(*x), imag(*x), imag(*x)}; }
+#endif
+static inline Pair folded(Block m) { return left(m) + right(m); }
+static inline Pair apply(Block m, Pair x) { return left(m) * x[0] + right(m) * x[1]; }
 
 /* m n, and c - m n */
 #define BY_FIRST_COLUMN(m, n) (Block){m[0], m[1], m[0], m[1]} * (Block){n[0], n[0], n[2], n[2]}

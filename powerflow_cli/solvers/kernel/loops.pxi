@@ -28,33 +28,32 @@ def multiply(pattern, matrix, vector):
 
 cdef inline Pair row_product(Rows matrix, Py_ssize_t row, const Pair* x) noexcept:
     cdef Py_ssize_t entry = matrix.starts[row]
-    cdef Pair by_real = matrix.entries[entry] * real(x[row]), by_imaginary = matrix.entries[entry] * imag(x[row])
+    cdef Block terms = twice(&matrix.entries[entry]) * spread(&x[row])  # by the real parts, and by the imaginary
     for entry in range(entry + 1, matrix.starts[row + 1]):
-        by_real += matrix.entries[entry] * real(x[matrix.columns[entry]])
-        by_imaginary += matrix.entries[entry] * imag(x[matrix.columns[entry]])
-    return by_real + times_j(by_imaginary)
+        terms += twice(&matrix.entries[entry]) * spread(&x[matrix.columns[entry]])
+    return left(terms) + times_j(right(terms))
 
 
 def mismatch(voltage, current, scheduled, node_kinds):
     """Return V conj(I) - S where the kind makes it an equation, its largest P or Q, and its sum of squares."""
     result = np.empty(len(voltage), complex)
     cdef const signed char* kind = kinds(node_kinds)
-    cdef Pair* v = pairs(voltage)
-    cdef Pair* i = pairs(current)
-    cdef Pair* s = pairs(scheduled)
-    cdef Pair* mismatches = pairs(result)
+    cdef Pair norms = excess(pairs(voltage), pairs(current), pairs(scheduled), kind, pairs(result), len(result))
+    return result, real(norms), imag(norms)
+
+
+cdef Pair excess(
+    const Pair* v, const Pair* i, const Pair* s, const signed char* kind, Pair* result, Py_ssize_t size
+) noexcept:
+    """Fill in the mismatches. Return the largest and the sum of squares, both infinite if any is no number."""
     cdef Pair own, largest = pair(0, 0), squares = pair(0, 0)
     cdef Py_ssize_t node
-    for node in range(len(result)):
-        mismatches[node] = own = excess(v[node], i[node], s[node], kind[node])
+    for node in range(size):
+        result[node] = own = EQUATIONS[kind[node]] * (times(v[node], conjugate(i[node])) - s[node])
         largest, squares = larger(largest, own * own), squares + own * own
     if real(squares) + imag(squares) < INFINITY:
-        return result, sqrt(max(real(largest), imag(largest))), real(squares) + imag(squares)
-    return result, INFINITY, INFINITY
-
-
-cdef inline Pair excess(Pair voltage, Pair current, Pair scheduled, int kind) noexcept:
-    return EQUATIONS[kind] * (times(voltage, conjugate(current)) - scheduled)
+        return pair(sqrt(max(real(largest), imag(largest))), real(squares) + imag(squares))
+    return pair(INFINITY, INFINITY)
 
 
 def corrected(voltage, error):

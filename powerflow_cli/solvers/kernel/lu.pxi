@@ -104,14 +104,15 @@ cdef class BlockLU:
 
     def solve(self, values):
         """Overwrite b with the x of A x = b."""
-        self.substitute(pairs(values))
+        self.substitute(pairs(values), NULL)
 
-    cdef void substitute(self, Pair* x) noexcept:
+    cdef void substitute(self, Pair* x, const signed char* given) noexcept:
+        """Where rows are `given`, b counts as 0 in the others. They must include all above them in the tree."""
         cdef Block* inverse_pivots = self.inverse_pivots
         cdef Triangle lower = self.lower, upper = self.upper
         cdef Py_ssize_t row
         for row in range(self.size):
-            x[row] = apply(inverse_pivots[row], remainder(lower, row, x))
+            x[row] = apply(inverse_pivots[row], remainder(lower, row, x)) if not given or given[row] else pair(0, 0)
         for row in reversed(range(self.size)):
             x[row] = remainder(upper, row, x)
 
@@ -131,7 +132,7 @@ cdef inline Pair remainder(Triangle matrix, Py_ssize_t row, const Pair* x) noexc
     cdef Block terms = block(pair(0, 0), pair(0, 0))
     cdef Py_ssize_t entry
     for entry in range(matrix.starts[row], matrix.starts[row + 1]):
-        terms += matrix.blocks[entry] * spread(x[matrix.columns[entry]])
+        terms += matrix.blocks[entry] * spread(&x[matrix.columns[entry]])
     return x[row] - folded(terms)
 
 

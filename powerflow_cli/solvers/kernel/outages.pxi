@@ -62,7 +62,8 @@ cdef class OutageNewton:
                 if kind[node] != self.factored_kind[node]:
                     self.mark(node)
         for iteration in range(limit + 1):
-            largest = self.evaluate(v, pairs(scheduled), kind, pairs(current), error, at_base)
+            self.find_currents(v, pairs(current), at_base)
+            largest = real(excess(v, pairs(current), pairs(scheduled), kind, error, size))
             if largest < tol:
                 return arrays
             if iteration > 1 and not largest < before / 2:
@@ -73,25 +74,20 @@ cdef class OutageNewton:
                         self.mark(node)
             if not self.renew(v, kind):
                 break
-            self.lu.substitute(error)
+            self.lu.substitute(error, &self.moved[0] if at_base else NULL)
             correct(v, error, v, size)
             before, at_base = largest, False
         return None
 
-    cdef double evaluate(
-        self, Pair* v, Pair* scheduled, const signed char* kind, Pair* current, Pair* error, bint at_base
-    ) except -1:
-        """Fill in the mismatches and return the largest. At the base voltages, only moved rows have a new current."""
+    cdef int find_currents(self, Pair* v, Pair* current, bint at_base) except -1:
+        """At the base voltages, only moved rows have a new current."""
         cdef Rows ybus = Rows(self.lu.starts, self.lu.columns, pairs(self.ybus))
         cdef const signed char* moved = &self.moved[0]
-        cdef Pair own, largest = pair(0, 0), squares = pair(0, 0)
         cdef Py_ssize_t node
         for node in range(self.lu.size):
             if not at_base or moved[node]:
                 current[node] = row_product(ybus, node, v)
-            error[node] = own = excess(v[node], current[node], scheduled[node], kind[node])
-            largest, squares = larger(largest, own * own), squares + own * own
-        return sqrt(max(real(largest), imag(largest))) if real(squares) + imag(squares) < INFINITY else INFINITY
+        return 0
 
     cdef inline void mark(self, Py_ssize_t node) noexcept:
         """Flag a row as moved by this outage, and so all above it."""

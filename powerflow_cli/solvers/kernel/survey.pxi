@@ -13,22 +13,27 @@ cdef struct WatchedBranch:
 
 @cython.final
 cdef class Survey:
-    """Takes record arrays with the fields of those structs: for voltages, for flows and for Q generation."""
+    """Takes record arrays with the fields of those structs: for voltages, for flows and for Q generation.
+
+    `low` and `high` are the limits to report, by place: floors and ceilings without their margin.
+    """
 
     cdef const Watched[::1] voltages, outputs
     cdef const WatchedBranch[::1] flows
+    cdef const double[::1] low, high
     cdef Py_ssize_t[::1] places
-    cdef double[::1] values
+    cdef double[::1] values, limits
+    cdef tuple found
     cdef Py_ssize_t count
 
-    def __init__(self, voltages, flows, outputs):
-        self.voltages, self.flows, self.outputs = voltages, flows, outputs
-        self.places = np.empty(len(voltages) + len(flows) + len(outputs), np.intp)
-        self.values = np.empty(len(self.places))
+    def __init__(self, voltages, flows, outputs, low, high):
+        self.voltages, self.flows, self.outputs, self.low, self.high = voltages, flows, outputs, low, high
+        self.found = np.empty(len(low), np.intp), np.empty(len(low)), np.empty(len(low))
+        self.places, self.values, self.limits = self.found
 
     def __call__(self, voltage, current, node_kinds, Py_ssize_t out_of_service):
-        """Return the violations' places and values, the lowest and highest voltage, the highest loading, and the
-        largest fall of a voltage. `out_of_service` is the place of the branch that is out."""
+        """Return the violations' places, values and limits; the lowest and highest voltage; the highest loading; and
+        the largest fall of a voltage. `out_of_service` is the place of the branch that is out."""
         cdef const signed char* kind = kinds(node_kinds)
         cdef Pair* v = pairs(voltage)
         cdef Pair* i = pairs(current)
@@ -46,24 +51,26 @@ cdef class Survey:
         for k in range(len(self.flows)):
             branch = &self.flows[k]
             if kind[branch.tail] != ISOLATED and branch.place != out_of_service:
-                value = heavier_flow(<Pair*> &branch.ff, v[branch.tail], v[branch.head])
-                loading = max(loading, value * branch.per_rating)
-                self.check(branch.place, value, -INFINITY, branch.ceiling)
+                value = squared_flow(<Pair*> &branch.ff, v[branch.tail], v[branch.head])
+                loading = max(loading, value * branch.per_rating * branch.per_rating)
+                if value > branch.ceiling * branch.ceiling:  # roots are slow
+                    self.check(branch.place, sqrt(value), -INFINITY, branch.ceiling)
         for k in range(len(self.outputs)):
             bus = &self.outputs[k]
             if kind[bus.node] != ISOLATED:
                 value = imag(times(v[bus.node], conjugate(i[bus.node]))) + bus.reference
                 self.check(bus.place, value, bus.floor, bus.ceiling)
-        places, values = self.places.base[: self.count].copy(), self.values.base[: self.count].copy()
-        return places, values, lowest, highest, loading, fall
+        return [column[: self.count].copy() for column in self.found], lowest, highest, sqrt(loading), fall
 
     cdef inline void check(self, Py_ssize_t place, double value, double floor, double ceiling) noexcept:
         if value < floor or value > ceiling:
             self.places[self.count], self.values[self.count] = place, value
+            self.limits[self.count] = self.low[place] if value < floor else self.high[place]
             self.count += 1
 
 
-cdef inline double heavier_flow(const Pair* y, Pair v_from, Pair v_to) noexcept:
+cdef inline double squared_flow(const Pair* y, Pair v_from, Pair v_to) noexcept:
+    """At the more heavily loaded end."""
     cdef double at_from = squared(v_from) * squared(times(v_from, y[0]) + times(v_to, y[1]))
     cdef double at_to = squared(v_to) * squared(times(v_from, y[2]) + times(v_to, y[3]))
-    return sqrt(max(at_from, at_to))
+    return max(at_from, at_to)

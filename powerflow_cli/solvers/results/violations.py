@@ -61,10 +61,7 @@ class Monitor:
         """Return the violations among these readings, of which a NaN is none."""
         readings = np.concatenate([vm, flow, q_gen])
         (place,) = ((readings > self.ceiling) | (readings < self.floor)).nonzero()
-        return self.violations(place, readings[place])
-
-    def violations(self, place: Integers, value: Reals) -> Violations:
-        high = self.high[place]
+        value, high = readings[place], self.high[place]
         return Violations(place, value, np.where(value > high, high, self.low[place]))
 
 

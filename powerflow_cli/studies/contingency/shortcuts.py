@@ -48,7 +48,7 @@ class NewtonShortcut:
         self.held = base.side if options.q_release else None  # one-way switching starts afresh, as `solve` would
         grid, voltage, equations = self.grid, self.base.voltage, self.base.equations
         self.newton = engine.numeric.OutageNewton(grid.pattern, grid.ybus, grid.ports, voltage, equations.kind)
-        self.monitor, self.survey = monitor, _survey(circuit, monitor, voltage)
+        self.survey = _survey(circuit, monitor, voltage)
 
     def __call__(self, branch: int, lost_buses: Integers) -> Findings | None:
         equations = self.base.equations
@@ -60,8 +60,8 @@ class NewtonShortcut:
         if not run.converged or run.locked.size:
             return None
         point, place = run.point, self.grid.size + branch
-        places, values, *extremes, fall = self.survey(point.voltage, point.current, point.equations.kind, place)
-        return Findings(self.monitor.violations(places, values), *extremes) if fall < LARGEST_DROP else None
+        violations, *extremes, fall = self.survey(point.voltage, point.current, point.equations.kind, place)
+        return Findings(Violations(*violations), *extremes) if fall < LARGEST_DROP else None
 
     def _solve(self, equations: Equations, start: Complexes) -> Run:
         start, scheduled = equations.pinned(start) if self.limits.enforced else start, equations.scheduled(start)
@@ -81,9 +81,10 @@ def _survey(circuit: Circuit, monitor: Monitor, voltage: Complexes) -> Any:
         return np.rec.fromarrays([place, nodes, monitor.floor[place], monitor.ceiling[place], reference[nodes]])
 
     ends, place = (grid.pattern.tails[rated], grid.pattern.heads[rated]), starts[1] + rated
-    flows = [place, *ends, monitor.ceiling[place], 1 / grid.branches.rating[rated], *(y[rated] for y in grid.ports)]
+    ports = (y[rated] for y in grid.ports)
+    flows = np.rec.fromarrays([place, *ends, monitor.ceiling[place], 1 / grid.branches.rating[rated], *ports])
     outputs = watched(starts[2] + regulating, node[regulating], circuit.equations.load.imag)
-    return engine.numeric.Survey(watched(live, node[live], abs(voltage)), np.rec.fromarrays(flows), outputs)
+    return engine.numeric.Survey(watched(live, node[live], abs(voltage)), flows, outputs, monitor.low, monitor.high)
 
 
 class LodfShortcut:
