@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from powerflow_cli.cli.messages import progress, tell
-from powerflow_cli.cli.output import Output, protect, refuse_overwriting_input
+from powerflow_cli.cli.output import Output
 from powerflow_cli.cli.parameters import CaseName, bundle
+from powerflow_cli.cli.targets import protect, refuse_overwriting_input
 from powerflow_cli.parsers.source import tables_in
 from powerflow_cli.studies.snapshots.differences import USUAL, Tolerances
 

@@ -10,9 +10,10 @@ from typing import Any
 
 import click
 
-from powerflow_cli.cli.output import FORMATS, Output, protect, reporting_unsolved
+from powerflow_cli.cli.output import FORMATS, SHORT_FORMATS, Output, reporting_unsolved
 from powerflow_cli.cli.parameters import CaseName, Choice, Command, Decorator, FilePath, bundle, in_section
 from powerflow_cli.cli.plot import optional_plot
+from powerflow_cli.cli.targets import protect
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers import parse
 from powerflow_cli.parsers.formats import READERS
@@ -49,7 +50,7 @@ _READER = (
     _read("--power-unit", type=Choice(["mw", "kw", "pu"]), help="CSV: the unit of powers."),
     _read("--impedance-unit", type=Choice(["pu", "percent", "ohm"]), help="CSV: the unit of R and X."),
     _read("--shunt-unit", type=Choice(["mvar", "pu"]), help="CSV: the unit of bus shunts."),
-    _read("--base-mva", type=float, metavar="MVA", help="CSV, CDF: the system base, if the file has none."),
+    _read("--base-mva", type=float, metavar="MVA", help="CSV: the system base. CDF: the same, if it has none."),
     _read("--base-kv", type=float, metavar="KV", help="CSV: the nominal voltage of buses that have none."),
     _read("--decimal", type=Choice(["point", "comma"]), help="CSV: the decimal mark."),
 )
@@ -97,15 +98,17 @@ def solver_options(method: bool = True, diagnosis: bool = True) -> Decorator:
 reader_options = bundle("reader", dict, *_READER)
 case_argument = bundle("network", _read_and_change, click.argument("case", type=CaseName()), *_WHAT_IF, *_READER)
 _OUTPUT = (
-    _emit("--format", "form", type=Choice(FORMATS), help="By default text, or what -o's extension says."),
+    _emit(
+        "--format", "form", type=Choice(FORMATS, SHORT_FORMATS), help="By default text, or what -o's extension says."
+    ),
     _emit("-o", "--output", "path", type=file_path, help="Write there: a file, or a folder for CSV tables."),
     _emit("--timing", is_flag=True, help="Add how long it took."),
 )
 
 
 def output_options(*tables: str) -> Decorator:
-    """Give the command `output`, and --table if it has tables to choose from. The first of them is the default."""
-    choice = [_emit("--table", type=Choice(tables), help="The one table for CSV; by default the first.")]
+    """Give the command `output`, and --table if it has tables to choose from."""
+    choice = [_emit("--table", type=Choice(tables), metavar="NAME", help=f"For CSV, one of: {', '.join(tables)}.")]
     parameters = bundle("output", Output, *_OUTPUT, *(choice if tables else []))
     return lambda function: parameters(reporting_unsolved(function))
 

@@ -10,10 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from powerflow_cli.cli.messages import tell, warn
-from powerflow_cli.errors import InputError, PowerFlowError
+from powerflow_cli.cli.targets import is_folder, names_folder, refuse_overwriting_input, refuse_overwriting_tables
+from powerflow_cli.errors import InputError, PowerFlowError, listed
 from powerflow_cli.reporters.report import Block, Report
 from powerflow_cli.reporters.solution import SolutionReport
 from powerflow_cli.solvers.results.solution import Unsolved
@@ -23,6 +22,11 @@ if TYPE_CHECKING:
 
 FORMATS = ("text", "json", "csv", "markdown")
 BY_EXTENSION = {".json": "json", ".csv": "csv", ".md": "markdown", ".markdown": "markdown"}
+SHORT_FORMATS = {"md": "markdown", "txt": "text"}
+FOREIGN_EXTENSIONS = (
+    ".gz", ".zip", ".xlsx", ".xls", ".ods", ".tsv", ".parquet", ".html", ".xml", ".yaml", ".png", ".svg", ".pdf",
+    ".m", ".mat", ".cdf", ".raw", ".mtx", ".npz",
+)  # fmt: skip
 NO_SOLUTION, VIOLATION = 1, 3
 
 
@@ -36,8 +40,11 @@ class Output:
             raise InputError("--table picks the table of CSV output; give it with --format csv.")
         if self.path:
             refuse_overwriting_input(self.path)
-            if self.form != "csv" and os.path.isdir(self.path):
+            if self.form != "csv" and is_folder(self.path):
                 raise InputError("is a folder; name a file, or add --format csv to fill it with tables.", str(path))
+            if not form and self.path.suffix.lower() in FOREIGN_EXTENSIONS:
+                cure = "End the name in .txt, .json, .csv or .md, or give --format."
+                raise InputError(f"this report cannot be written as {self.path.suffix}. {cure}", str(path))
 
     def emit(self, report: Report, warnings: Iterable[str] = ()) -> None:
         """Write the report, then the warnings, which a long table would otherwise scroll away."""
@@ -76,6 +83,8 @@ class Output:
         self.emit(report, report.solution.warnings)
         if self.path or self.form != "text" or not _streams_meet():
             tell(explanation(report.solution))
+        if self.path and (self.form == "csv" or self.form not in FORMATS):
+            tell(f"Nothing was written{f', so {self.path} is as it was before' if os.path.exists(self.path) else ''}.")
         return NO_SOLUTION
 
     def write(self, pieces: Iterable[str]) -> None:
@@ -91,10 +100,16 @@ class Output:
         from powerflow_cli.reporters.formats.csv import render
 
         seconds, tables, path = self._seconds(), report.tables(), self.path
+        if tables and self.table:
+            if self.table not in tables:
+                raise InputError(f"with these options there is no table '{self.table}', only {listed(tables, 12)}.")
+            tables = {self.table: tables[self.table]}
         if path and names_folder(path):
-            write_files({path / f"{name}.csv": render(columns) for name, columns in tables.items()})
+            files = {path / f"{name}.csv": render(columns) for name, columns in tables.items()}
+            refuse_overwriting_tables(files)
+            write_files(files)
         elif tables:
-            self.write(render(tables[self.table or next(iter(tables))]))
+            self.write(render(next(iter(tables.values()))))
         if self.timing:
             tell(_time_line(seconds))
 
@@ -125,23 +140,6 @@ def reporting_unsolved(command: Callable[..., Any]) -> Callable[..., Any]:
             return output.emit_failure(SolutionReport(failure.solution))
 
     return guarded
-
-
-def protect(*paths: str) -> None:
-    """Record inputs of the command, so that no output replaces them."""
-    if context := click.get_current_context(silent=True):
-        context.meta.setdefault("inputs", []).extend(paths)
-
-
-def refuse_overwriting_input(path: Path) -> None:
-    for source in click.get_current_context().meta.get("inputs", ()):
-        if os.path.realpath(source) == os.path.realpath(path):
-            raise InputError("is also the input, which would be lost; choose another name.", str(path))
-
-
-def names_folder(path: Path) -> bool:
-    """Tell whether CSV output there means a folder of tables: one that exists, or a new name without an extension."""
-    return os.path.isdir(path) or not (path.suffix or os.path.exists(path))
 
 
 def _time_line(seconds: float) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from powerflow_cli.cli.output import protect
+from powerflow_cli.cli.targets import mark_as_folder, protect
 from powerflow_cli.errors import did_you_mean, listed
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -44,8 +44,10 @@ class CaseName(click.ParamType):  # type: ignore[type-arg]
         from powerflow_cli.parsers.bundled import bundled_cases
 
         names = [name for name in bundled_cases() if incomplete and name.startswith(incomplete)]
-        has_files = any(name.startswith(incomplete) for name in os.listdir())
-        return [CompletionItem(incomplete, "file")] if has_files or not names else list(map(CompletionItem, names))
+        if not names:
+            return [CompletionItem(incomplete, "file")]
+        files = [name for name in sorted(os.listdir()) if name.startswith(incomplete)]
+        return list(map(CompletionItem, names + files))  # shells do not mix words with their own completion of files
 
 
 class FilePath(click.Path):
@@ -54,7 +56,10 @@ class FilePath(click.Path):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         from pathlib import Path
 
-        return Path(os.fsdecode(super().convert(value, param, ctx)))
+        typed = os.fsdecode(super().convert(value, param, ctx))
+        if typed.endswith(("/", os.sep)):
+            mark_as_folder(Path(typed))
+        return Path(typed)
 
 
 def bundle(name: str, build: Callable[..., Any], *parameters: Decorator) -> Decorator:

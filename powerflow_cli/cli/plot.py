@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from powerflow_cli.cli.output import refuse_overwriting_input
+from powerflow_cli.cli.targets import refuse_overwriting_input
 from powerflow_cli.errors import InputError
 
 if TYPE_CHECKING:

@@ -13,7 +13,8 @@ from powerflow_cli.errors import InputError, counted, listed
 from powerflow_cli.model.build import MAX_VALUE
 from powerflow_cli.model.network import Branches, Network
 
-INJECTED, SENT = "MVAr injected at bus", "MW sent from bus"  # how `Network.changes` records the two
+# How `Network.changes` records these changes.
+INJECTED, SENT, SCALED = "MVAr injected at bus", "MW sent from bus", "load and generation scaled by"
 
 
 def what_if(
@@ -41,6 +42,10 @@ def what_if(
 def has_injections(network: Network) -> bool:
     """Whether an injection or a transfer was added. They come after the scales, which leave them as given."""
     return any(INJECTED in change or SENT in change for change in network.changes)
+
+
+def is_scaled(network: Network) -> bool:
+    return any(SCALED in change for change in network.changes)
 
 
 def find_element(network: Network, text: str) -> tuple[str, int]:
@@ -97,7 +102,7 @@ def _scaled(network: Network, factor: float, with_generation: bool) -> Network:
     buses, generators = network.buses, network.generators
     loads = {part: factor * getattr(buses, part) for part in ("load", "load_current", "load_admittance")}
     return network.changed(
-        f"load {'and generation ' if with_generation else ''}scaled by {factor:.12g}",
+        f"{SCALED if with_generation else 'load scaled by'} {factor:.12g}",
         buses=replace(buses, **loads),
         generators=replace(generators, p=factor * generators.p) if with_generation else generators,
     )

@@ -1,10 +1,12 @@
 """From a file's bytes to a Network, and back. Each format has a package, imported when a file needs it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
 from os import PathLike
 from typing import Any
 
+from powerflow_cli.errors import listed
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.formats import READERS, choose_format
 from powerflow_cli.parsers.options import ReadOptions
@@ -25,18 +27,31 @@ def parse(source: Source, options: ReadOptions) -> Network:
     """Return the network in bytes that are already loaded."""
     if options.encoding:
         source = source.encoded_as(options.encoding)
-    reader = import_module(f"{__name__}.{READERS[choose_format(source, options.input_format)]}")
-    return _with_encoding_warning(reader.read(source, options), source)
+    form = choose_format(source, options.input_format)
+    network = import_module(f"{__name__}.{READERS[form]}").read(source, options)
+    warnings = *_encoding_warning(network, source), *_idle_options_warning(options, form), *_results_warning(source)
+    return replace(network, warnings=(*network.warnings, *warnings)) if warnings else network
 
 
-def _with_encoding_warning(network: Network, source: Source) -> Network:
+def _idle_options_warning(options: ReadOptions, form: str) -> Iterator[str]:
+    heeded = ("input_format", "encoding", "base_mva") if form == "cdf" else ("input_format", "encoding")
+    given = [name for name, value in options._asdict().items() if value is not None and name not in heeded]
+    if given and form not in ("csv", "xlsx"):
+        flags = listed([f"--{name.replace('_', '-')}" for name in given], len(given))
+        yield f"This case is no CSV table or workbook, so it was read without {flags}."
+
+
+def _results_warning(source: Source) -> Iterator[str]:
+    if source.results:
+        yield f"Results of pf lie among the case's tables, and were not read: {listed(source.results)}."
+
+
+def _encoding_warning(network: Network, source: Source) -> Iterator[str]:
     """A guessed code page matters only where it shows, in a bus's name."""
     guessed = {letter for file in (*source.files, *source.siblings) for letter in file.guessed_letters}
     doubtful = [name for name in network.buses.name if guessed.intersection(name)] if guessed else []
-    if not doubtful:
-        return network
-    warning = (
-        f"Bus names such as {doubtful[0]!r} are not UTF-8, and were read as Windows-1252. "
-        "If they look wrong, give --encoding, such as cp1251 or gbk."
-    )
-    return replace(network, warnings=(*network.warnings, warning))
+    if doubtful:
+        yield (
+            f"Bus names such as {doubtful[0]!r} are not UTF-8, and were read as Windows-1252. "
+            "If they look wrong, give --encoding, such as cp1251 or gbk."
+        )

@@ -9,10 +9,11 @@ import os
 import sys
 from collections.abc import Iterable
 from functools import cached_property
-from typing import IO
+from typing import IO, NamedTuple
 
 from powerflow_cli.errors import InputError, did_you_mean
 from powerflow_cli.parsers.limits import MAX_FILE_BYTES
+from powerflow_cli.parsers.results import is_result
 from powerflow_cli.parsers.text import decode
 
 TABLE_SUFFIXES = (".csv", ".tsv")
@@ -36,11 +37,14 @@ class File:
         return text
 
 
-class Source:
-    """One file, or the table files of a folder. `siblings` are the other tables beside a file that is one table."""
+class Source(NamedTuple):
+    """One file, or the table files of a folder."""
 
-    def __init__(self, name: str, path: str, files: tuple[File, ...], siblings: tuple[File, ...] = ()) -> None:
-        self.name, self.path, self.files, self.siblings = name, path, files, siblings
+    name: str
+    path: str
+    files: tuple[File, ...]
+    siblings: tuple[File, ...] = ()  # the other tables beside a file that is one table
+    results: tuple[str, ...] = ()  # the paths of pf's own results among the tables, which are passed over
 
     @property
     def is_folder(self) -> bool:
@@ -50,7 +54,7 @@ class Source:
         def recoded(files: tuple[File, ...]) -> tuple[File, ...]:
             return tuple(File(file.path, file.data, encoding) for file in files)
 
-        return Source(self.name, self.path, recoded(self.files), recoded(self.siblings))
+        return self._replace(files=recoded(self.files), siblings=recoded(self.siblings))
 
 
 def load_source(case: str | os.PathLike[str]) -> Source:
@@ -84,6 +88,8 @@ def _stem_and_suffix(path: str | os.PathLike[str]) -> tuple[str, str]:
 
 def _load_bundled(name: str) -> Source:
     """Load a bundled case under its name alone, or refuse with the nearest name, bundled or in the same folder."""
+    from difflib import get_close_matches
+
     from powerflow_cli.parsers.bundled import bundled_cases
 
     bundled = bundled_cases()
@@ -93,10 +99,10 @@ def _load_bundled(name: str) -> Source:
             name, name, tuple(File(file.path.replace(source.path, name, 1), file.data) for file in source.files)
         )
     folder, typed = os.path.split(name)
-    known = [] if folder else list(bundled)
-    if os.path.isdir(folder or "."):
-        known += visible_in(folder)
-    cure = did_you_mean(typed, known) or " Check the path, or see `pf cases`."
+    beside = visible_in(folder) if os.path.isdir(folder or ".") else []
+    known = [os.path.join(folder, one) for one in get_close_matches(typed, beside)] + ([] if folder else list(bundled))
+    as_bundled = name.replace("case", "ieee")  # MATPOWER's case14 is ieee14
+    cure = did_you_mean(as_bundled if as_bundled in bundled else name, known) or " Check the path, or see `pf cases`."
     raise InputError(f"there is no such file or bundled case.{cure}", name)
 
 
@@ -108,14 +114,16 @@ def _load_standard_input() -> Source:
 
 def _load_path(path: str) -> Source:
     if os.path.isdir(path):
-        files = _load_files(tables_in(path))
+        files, results = _apart_from_results(_load_files(tables_in(path)))
+        if results and not files:
+            raise InputError("this folder holds results of pf, and no case. `pf convert` writes a case.", path)
         if not files:
             raise InputError("this folder has no .csv tables. Name one case file, or use `pf batch`.", path)
-        return Source(os.path.basename(os.path.abspath(path)), path, files)
+        return Source(os.path.basename(os.path.abspath(path)), path, files, results=results)
     files = _load_files([path])
-    siblings = _load_siblings(files[0])
+    siblings, results = _apart_from_results(_load_siblings(files[0]))
     name = os.path.basename(os.path.dirname(os.path.abspath(path))) if siblings else _stem_and_suffix(path)[0]
-    return Source(name, path, files, siblings)
+    return Source(name, path, files, siblings, results)
 
 
 def _load_siblings(file: File) -> tuple[File, ...]:
@@ -125,6 +133,11 @@ def _load_siblings(file: File) -> tuple[File, ...]:
 
     tables = tables_in(os.path.dirname(file.path)) if is_lone_table(file) else []
     return _load_files(path for path in tables if not os.path.samefile(path, file.path))
+
+
+def _apart_from_results(files: tuple[File, ...]) -> tuple[tuple[File, ...], tuple[str, ...]]:
+    results = tuple(file.path for file in files if is_result(file.data))
+    return tuple(file for file in files if file.path not in results), results
 
 
 def visible_in(folder: str) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from powerflow_cli.errors import InputError, listed
 from powerflow_cli.files import write_file, write_files
 from powerflow_cli.model.network import Network
-from powerflow_cli.parsers.source import load_source, suffix_of, tables_in
+from powerflow_cli.parsers.source import load_file, suffix_of, tables_in
 from powerflow_cli.parsers.tables import Written
 
 WRITERS = {"matpower": "matpower.writer", "cdf": "cdf.writer", "csv": "tabular.writer"}
@@ -82,9 +82,9 @@ def _refuse_foreign_tables(folder: Path, own: set[str]) -> None:
     """Only a case in pf's own layout is replaced. Other tables would be lost, or read back as part of the case."""
     from powerflow_cli.parsers.tabular.layout import Layout, Sheet
 
-    if not _is_directory(folder) or not tables_in(str(folder)):
+    if not _is_directory(folder):
         return
-    files = {Path(file.path).name: file for file in load_source(folder).files}
+    files = {Path(path).name: load_file(path) for path in tables_in(str(folder))}
     is_earlier_case = _OWN_MARK in files and "base_mva" in files[_OWN_MARK].text
     foreign = [
         name

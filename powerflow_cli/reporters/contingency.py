@@ -93,6 +93,8 @@ class ContingencyReport(Report):
                 Column("Buses lost", [listed(row["lost_buses"], 8) for row in rows]),
             ]
             yield from self._more(int(splits.sum()))
+            if any(row["status"] == "no-solution" for row in rows):
+                yield "The smaller part counts as lost even if it has the supply; `pf solve --outage` solves both."
 
     def _ranked(self, score: Any, count: int) -> list[dict[str, Any]]:
         return [self.found.row(k) for k in np.argsort(-score.round(6), kind="stable")[: min(count, self.top)]]

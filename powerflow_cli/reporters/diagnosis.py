@@ -4,7 +4,7 @@ import math
 import shlex
 from collections.abc import Iterator
 
-from powerflow_cli.model.edits import has_injections
+from powerflow_cli.model.edits import has_injections, is_scaled
 from powerflow_cli.solvers.results.solution import GAVE_UP, Diagnosis, Solution
 
 
@@ -20,7 +20,10 @@ def explanation(solution: Solution) -> str:
         scale = _safe_scale(diagnosis.max_scale)
         lines.append(f"It solves with --scale {scale} if you also multiply each --inject and --transfer by {scale}.")
     if commands := list(_commands(solution, diagnosis)):
-        lines.append(f"Try{', with the same changes' if network.changes else ''}: {', or '.join(commands)}")
+        again = ", with all your changes added" if network.changes else ""
+        lines.append(f"Try{again}: {', or '.join(commands)}")
+        if is_scaled(network) and any("--scale" in command for command in commands):
+            lines.append("Keep your own --scale as well: the two multiply.")
     return "\n".join(lines)
 
 

@@ -39,9 +39,11 @@ class SolutionReport(Report):
         solution = self.solution
         if not solution.converged:
             return {}
+        trace = {"trace": Table.of_rows(solution.trace, solution.trace[0])} if self.trace else {}
         if self.summary:
-            return {"totals": Table.of_rows([solution.totals], solution.totals), "violations": solution.violation_table}
-        return solution.tables
+            totals = Table.of_rows([solution.totals], solution.totals)
+            return {"totals": totals, "violations": solution.violation_table} | trace
+        return solution.tables | trace
 
     def blocks(self) -> Iterator[Block]:
         solution = self.solution

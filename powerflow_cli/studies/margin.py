@@ -10,6 +10,7 @@ import numpy as np
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.arrays import Reals
+from powerflow_cli.model.edits import has_injections
 from powerflow_cli.model.network import ISOLATED, PV, Network
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.solution import Solution, Unsolved
@@ -22,6 +23,7 @@ STEP, FINEST_STEP, PRECISION = 0.03, 0.001, 1e-7
 MOST_WEAK_BUSES = 5
 MOST_LOWER_POINTS = 100
 SIDES = {1: "max", -1: "min", 0: "released"}
+GROWING_INJECTIONS = "Each --inject and --transfer counts as load here, and grows with the scale like any other."
 
 
 class Margin(NamedTuple):
@@ -70,7 +72,7 @@ def margin(network: Network, **options: Any) -> Margin:
         Table.of_rows(sorted(switches, key=lambda row: (row["scale"], row["bus"])), ["bus", "q_limit", "scale"]),
         Table(scale=scales, p_load_mw=scales * load_mw, branch=branch, vm_pu=voltages[:, 0]),
         voltages,
-        base.warnings,
+        base.warnings + [GROWING_INJECTIONS] * has_injections(network),
     )
 
 

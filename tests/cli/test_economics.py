@@ -100,7 +100,7 @@ def test_no_input_or_report_is_overwritten(tmp_path):
     for extra, words in [
         (["--write-case", case], "also the input"),
         (["--formula-file", other, "-o", other], "also the input"),
-        (["--write-case", other, "-o", other], "a file of its own"),
+        (["--write-case", other, "-o", other, "--format", "text"], "a file of its own"),
         (["--write-case", tmp_path / "out.xyz"], "end the name in .m"),
     ]:
         done = pf("dispatch", case, *extra)

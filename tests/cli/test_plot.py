@@ -40,7 +40,7 @@ def test_a_figure_replaces_no_input_report_or_folder(tmp_path):
     case.write_text(text)
     folder.mkdir()
     assert "also the input" in pf("solve", case, "--plot", case).stderr
-    assert "both -o and --plot" in pf("solve", "psat3", "--plot", case, "-o", case).stderr
+    assert "both -o and --plot" in pf("solve", "psat3", "--plot", case, "-o", case, "--format", "text").stderr
     assert "is a folder" in pf("solve", "psat3", "--plot", folder).stderr
     assert case.read_text() == text
 

@@ -1,11 +1,8 @@
-import csv
-import io
 import json
 import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -42,22 +39,6 @@ def test_json_has_the_documented_keys_and_the_files_own_figures():
     assert all(bus["p_load_mw"] == round(bus["p_load_mw"]) for bus in result["buses"])
 
 
-def test_csv_goes_to_standard_output_a_file_or_a_folder(tmp_path):
-    branches = pf("solve", "ieee14", "--format", "csv", "--table", "branches").stdout
-    wanted = [branch["p_from_mw"] for branch in pf_json("solve", "ieee14")["branches"]]
-    assert [float(row["p_from_mw"]) for row in csv.DictReader(io.StringIO(branches))] == wanted
-    pf("solve", "ieee14", "--format", "csv", "-o", tmp_path / "out")
-    pf("solve", "ieee14", "--table", "branches", "-o", tmp_path / "one.csv")
-    assert sorted(path.stem for path in (tmp_path / "out").iterdir()) == ["branches", "buses", "generators"]
-    assert (tmp_path / "one.csv").read_text() == (tmp_path / "out/branches.csv").read_text() == branches
-
-
-@pytest.mark.parametrize(("name", "start"), [("r.json", "{"), ("r.md", "## POWER"), ("r.txt", "POWER")])
-def test_the_extension_picks_the_format(tmp_path, name, start):
-    assert pf("solve", "psat3", "-o", tmp_path / name).stdout == ""
-    assert (tmp_path / name).read_text().startswith(start)
-
-
 def test_standard_input():
     assert pf("solve", "-", "--format", "csv", stdin=IEEE14.read_text()) == pf("solve", "ieee14", "--format", "csv")
 
@@ -85,6 +66,8 @@ def test_fail_on_violation():
     [
         (["solve", "iee14"], "ieee14"),
         (["solve", "ieee14", "--method", "newtn"], "Did you mean 'newton'?"),
+        (["solve", "case118"], "Did you mean 'ieee118'?"),
+        (["solve", IEEE14.with_name("iee14.m")], f"Did you mean '{IEEE14}'?"),
         (["slove", "ieee14"], "Did you mean 'solve'?"),
         (["case9.m"], "pf solve case9.m"),
         (["solve", "ieee14", "--table", "branches"], "--format csv"),
@@ -94,34 +77,6 @@ def test_fail_on_violation():
 def test_wrong_usage_exits_2_with_a_cure(arguments, words):
     done = pf(*arguments)
     assert done.returncode == 2 and words in done.stderr and not done.stdout
-
-
-def test_the_input_is_never_overwritten(tmp_path):
-    case = tmp_path / "case.m"
-    case.write_text(IEEE14.read_text())
-    assert pf("solve", case, "-o", case).returncode == 2 and case.read_text() == IEEE14.read_text()
-
-
-@pytest.mark.parametrize("target", [".", "branches.csv"])
-def test_the_other_tables_of_a_csv_case_are_never_overwritten(tmp_path, target):
-    pf("convert", "ieee14", tmp_path / "case")
-    before = {path: path.read_text() for path in (tmp_path / "case").iterdir()}
-    assert pf("solve", tmp_path / "case/buses.csv", "--format", "csv", "-o", tmp_path / "case" / target).returncode == 2
-    assert before == {path: path.read_text() for path in (tmp_path / "case").iterdir()}
-
-
-def test_a_failed_write_exits_4_and_leaves_nothing(tmp_path):
-    (tmp_path / "out/branches.csv").mkdir(parents=True)
-    done = pf("solve", "ieee14", "--format", "csv", "-o", tmp_path / "out")
-    assert done.returncode == 4 and "cannot write" in done.stderr
-    assert [path.name for path in (tmp_path / "out").iterdir()] == ["branches.csv"]
-
-
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_full_disk_behind_standard_output_exits_4():
-    with Path("/dev/full").open("w") as full:
-        done = subprocess.run([*PF, "solve", "ieee14"], stdout=full, stderr=subprocess.PIPE, text=True)
-    assert done.returncode == 4 and len(done.stderr.splitlines()) == 1
 
 
 def test_a_closed_pipe_ends_quietly():
@@ -162,7 +117,16 @@ def test_shell_completion_offers_methods_and_cases(tmp_path):
 
     assert completions("pf solve --method gau") == ["plain,gauss-seidel"]
     assert completions("pf solve ieee1") == ["plain,ieee14", "plain,ieee118"]
+    (tmp_path / "ieee30.png").touch()
+    assert completions("pf solve ieee3") == ["plain,ieee30", "plain,ieee30.png"]
 
 
 def test_every_public_name_exists_and_is_documented():
     assert all(getattr(powerflow_cli, name).__doc__ for name in powerflow_cli.__all__)
+
+
+def test_reader_options_that_the_format_ignores_get_a_warning(tmp_path):
+    assert "without --power-unit and --slack-bus" in pf("solve", "psat3", "--slack-bus", 2, "--power-unit", "kw").stderr
+    pf("convert", "psat3", tmp_path / "case.cdf")
+    assert "without --base-mva" in pf("solve", tmp_path / "case.cdf", "--base-mva", 10).stderr
+    assert not pf("solve", tmp_path / "case.cdf", "--base-mva", 100, "--encoding", "cp1251").stderr

@@ -81,7 +81,7 @@ def test_a_file_wins_over_a_bundled_name_and_a_typo_gets_a_suggestion(tmp_path, 
     (tmp_path / "ieee14").write_text(CASE)
     (tmp_path / "feeder.m").write_text(CASE)
     assert len(read_case("ieee14").buses) == 3
-    for typo, meant in {"iee118": "ieee118", "feder.m": "feeder.m", tmp_path / "feeder": "feeder.m"}.items():
+    for typo, meant in {"iee118": "ieee118", "feder.m": "feeder.m", "./feeder": "./feeder.m"}.items():
         with pytest.raises(InputError, match=f"Did you mean '{meant}'"):
             read_case(typo)
 

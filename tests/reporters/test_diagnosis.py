@@ -22,9 +22,19 @@ from support.cli import pf
 def test_every_command_to_try_succeeds(changes, options):
     failed = pf("solve", "ieee14", *changes.split(), *options.split())
     assert failed.returncode == 1
-    for command in re.search(r"Try, with the same changes: (.*)", failed.stdout)[1].split(", or "):
+    for command in re.search(r"Try, with all your changes added: (.*)", failed.stdout)[1].split(", or "):
         arguments = shlex.split(command.removesuffix(" --plot nose.png"))[1:]
         assert pf(*arguments, *changes.split()).returncode == 0, command
+
+
+def test_a_scale_to_try_is_said_to_multiply_the_given_one():
+    assert "the two multiply" in pf("solve", "ieee14", "--scale", 2).stdout
+    assert "the two multiply" not in pf("solve", "ieee14", "--scale-load", 2).stdout
+
+
+def test_the_margin_says_that_an_injection_grows():
+    assert "grows with the scale" in pf("margin", "ieee14", "--inject", "9:p=50").stderr
+    assert not pf("margin", "ieee14").stderr
 
 
 def test_an_injection_has_to_be_scaled_by_hand():

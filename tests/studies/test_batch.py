@@ -83,12 +83,12 @@ def test_a_name_stays_text_in_a_spreadsheet():
     [
         ("empty", "no case file in this folder"),
         ("lib/*.raw", "no case file matches"),
-        ("lib/godo.m", "Did you mean 'good.m'"),
+        ("lib/godo.m", "Did you mean 'lib/good.m'"),
         ("lib --exclude lib", "--exclude leaves no case"),
         ("lib --jobs 0", "--jobs is 0"),
         ("lib --tol -1", "--tol is -1"),
         ("lib --results lib/good.m", "names a folder"),
-        ("lib -o lib/good.m", "is also the input"),
+        ("lib -o lib/good.m --format text", "is also the input"),
     ],
 )
 def test_refusals(arguments, message):

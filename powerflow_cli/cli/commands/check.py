@@ -4,8 +4,9 @@ import click
 
 from powerflow_cli.cli import options
 from powerflow_cli.cli.library import gravest, library_options, spare_cases, tell_problems, tolerance_options
-from powerflow_cli.cli.output import Output, refuse_overwriting_input
+from powerflow_cli.cli.output import Output
 from powerflow_cli.cli.parallel import parallel_options
+from powerflow_cli.cli.targets import refuse_overwriting_input
 from powerflow_cli.errors import InputError
 from powerflow_cli.files import write_file
 from powerflow_cli.reporters.check.junit import junit
@@ -23,7 +24,7 @@ from powerflow_cli.studies.snapshots.differences import Tolerances
 @library_options
 @parallel_options
 @options.solver_options()
-@options.output_options()
+@options.output_options("cases", "differences")
 @options.reader_options
 def command(
     baseline: Path,

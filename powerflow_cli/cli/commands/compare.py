@@ -8,7 +8,7 @@ from powerflow_cli.studies.compare import compare
 
 @options.command("compare")
 @options.solver_options(method=False)
-@options.output_options()
+@options.output_options("methods", "mismatches")
 @options.plot_option
 @options.case_argument
 def command(network: Network, solver: options.Keywords, output: Output, plot: Plot | None) -> int:

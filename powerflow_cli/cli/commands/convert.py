@@ -5,8 +5,9 @@ import click
 
 from powerflow_cli.cli import options
 from powerflow_cli.cli.messages import tell, warn
-from powerflow_cli.cli.output import NO_SOLUTION, Output, protect, refuse_overwriting_input
+from powerflow_cli.cli.output import NO_SOLUTION, Output
 from powerflow_cli.cli.parameters import Choice
+from powerflow_cli.cli.targets import protect, refuse_overwriting_input
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.source import tables_in
 from powerflow_cli.parsers.writing import WRITERS

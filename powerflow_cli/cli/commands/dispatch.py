@@ -3,8 +3,9 @@ from pathlib import Path
 import click
 
 from powerflow_cli.cli import options
-from powerflow_cli.cli.output import Output, refuse_overwriting_input
+from powerflow_cli.cli.output import Output
 from powerflow_cli.cli.parameters import CaseName, Choice
+from powerflow_cli.cli.targets import refuse_overwriting_input
 from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
 from powerflow_cli.parsers.writing import format_for
@@ -24,7 +25,7 @@ from powerflow_cli.studies.economics.dispatch import MODELS, dispatch
 @click.option("--trace", is_flag=True, help="Show the iterations.")
 @click.option("--write-case", "case_path", type=options.file_path, metavar="FILE", help="Save the dispatched case.")
 @options.solver_options()
-@options.output_options("generators", "buses", "totals")
+@options.output_options("generators", "buses", "totals", "islands", "binding_lines", "violations", "trace")
 @options.case_argument
 def command(
     network: Network,
@@ -55,7 +56,7 @@ def command(
     found = dispatch(network, model or ("formula" if formula_file else "ac"), formula=formula_file, **solver)
     if case_path:
         found.warnings = list(dict.fromkeys([*found.warnings, *convert(found.dispatched(), case_path).warnings]))
-    output.emit(DispatchReport(found, trace), found.warnings)
+    output.emit(DispatchReport(found, trace or output.table == "trace"), found.warnings)
 
 
 def _check_case_path(path: Path, output: Output) -> None:

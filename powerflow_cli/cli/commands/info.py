@@ -6,7 +6,7 @@ from powerflow_cli.studies.info import info
 
 
 @options.command("info")
-@options.output_options()
+@options.output_options("summary", "voltage_levels", "islands", "problems")
 @options.case_argument
 def command(network: Network, output: Output) -> None:
     """Describe a case, and point out suspicious data.

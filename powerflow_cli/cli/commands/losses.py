@@ -12,7 +12,7 @@ from powerflow_cli.studies.economics.losses import losses
 @click.option("--formula", is_flag=True, help="Add Kron's loss formula, and its error at other dispatches.")
 @options.top_option(10, "branches")
 @options.solver_options()
-@options.output_options("buses", "branches")
+@options.output_options("buses", "branches", "formula", "formula_checks")
 @options.case_argument
 def command(
     network: Network,

@@ -8,7 +8,7 @@ from powerflow_cli.studies.margin import margin
 
 @options.command("margin")
 @options.solver_options()
-@options.output_options()
+@options.output_options("curve", "weakest_buses", "limits")
 @options.plot_option
 @options.case_argument
 def command(network: Network, solver: options.Keywords, output: Output, plot: Plot | None) -> None:

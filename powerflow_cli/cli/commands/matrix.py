@@ -4,8 +4,9 @@ from pathlib import Path
 import click
 
 from powerflow_cli.cli import options
-from powerflow_cli.cli.output import FORMATS, Output, names_folder, reporting_unsolved
+from powerflow_cli.cli.output import FORMATS, SHORT_FORMATS, Output, reporting_unsolved
 from powerflow_cli.cli.parameters import Choice, bundle, in_section
+from powerflow_cli.cli.targets import names_folder
 from powerflow_cli.errors import InputError
 from powerflow_cli.files import Content
 from powerflow_cli.model.network import Network
@@ -38,7 +39,7 @@ output_options = bundle(
     option(
         "--format",
         "form",
-        type=Choice([*FORMATS, *FILE_FORMATS]),
+        type=Choice([*FORMATS, *FILE_FORMATS], SHORT_FORMATS),
         help="By default text, or what -o's extension says; mtx is Matrix Market.",
     ),
     option("-o", "--output", "path", type=options.file_path, help="Write there."),

@@ -4,7 +4,6 @@ from powerflow_cli.cli import options
 from powerflow_cli.cli.messages import warn
 from powerflow_cli.cli.output import VIOLATION, Output
 from powerflow_cli.cli.plot import Plot
-from powerflow_cli.errors import InputError
 from powerflow_cli.model.network import Network
 from powerflow_cli.reporters.solution import SolutionReport
 from powerflow_cli.solvers.solve import solve
@@ -12,7 +11,7 @@ from powerflow_cli.solvers.solve import solve
 
 @options.command("solve")
 @options.solver_options()
-@options.output_options("buses", "branches", "generators")
+@options.output_options("buses", "branches", "generators", "totals", "violations", "trace")
 @options.units_option
 @click.option("--summary", is_flag=True, help="Totals and violations alone.")
 @click.option("--trace", is_flag=True, help="The mismatch and the bus switches of each iteration.")
@@ -41,8 +40,7 @@ def command(
       pf solve ieee14 --format csv --table branches
       pf solve ieee30 --summary --plot ieee30.png
     """
-    if output.table and summary:
-        raise InputError("--summary has no table of buses, branches or generators; leave out it or --table.")
+    summary, trace = summary or output.table in ("totals", "violations"), trace or output.table == "trace"
     solution = solve(network, **solver)
     report = SolutionReport(solution, units, summary, trace)
     if not solution.converged:

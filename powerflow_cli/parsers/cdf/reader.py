@@ -24,6 +24,8 @@ def read(source: Source, options: ReadOptions) -> Network:
     base_mva = stated_base or options.base_mva or _USUAL_BASE_MVA
     if not (stated_base or options.base_mva):
         warnings.append(f"No MVA base was found on the title card; {base_mva:g} was assumed. --base-mva sets another.")
+    elif options.base_mva and options.base_mva != base_mva:
+        warnings.append(f"The title card states a base of {base_mva:g} MVA, so it was read without --base-mva.")
     buses = _table(BUS_CARD, ["number", *BUS_CARD.names], bus_cards, file.path)
     branches = _table(BRANCH_CARD, BRANCH_CARD.names, branch_cards, file.path)
     buses["vm"] = np.where(buses["vm"] > 0, buses["vm"], 1)

@@ -10,6 +10,7 @@ from powerflow_cli.model.network import PV, SLACK
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
 from powerflow_cli.solvers.circuit.circuit import Circuit
+from powerflow_cli.solvers.circuit.grid import Grid
 
 
 class DcPoint(NamedTuple):
@@ -28,9 +29,7 @@ class DcModel:
         if reactance is None:
             require_reactance(circuit, "the DC approximation")
             reactance = self.grid.branches.x
-        carries = carrying(circuit)
-        self.susceptance = b = carries / np.where(carries, reactance * self.grid.branches.ratio, 1)
-        self.matrix = assemble(self.grid.pattern, TwoPort(b, -b, -b, b)).real
+        self.susceptance, self.matrix = dc_susceptances(self.grid, carrying(circuit), reactance)
         self.is_free = circuit.roles.kind <= PV
         angles_only = circuit.roles.kind.clip(min=PV)
         self.factors = kernel.Factors(self.grid.pattern).factor(self.matrix, np.zeros_like(self.matrix), angles_only)
@@ -65,6 +64,12 @@ class DcModel:
         flow = self.flow_change(angle) - self.susceptance * self.grid.branches.shift
         surplus = self.outflow(flow) - injection - shared
         return DcPoint(angle, flow, surplus, shared, float(abs(surplus * self.is_free).max()))
+
+
+def dc_susceptances(grid: Grid, carries: Flags, reactance: Reals) -> tuple[Reals, Reals]:
+    """Return each branch's 1 / (x ratio), or 0 if it carries nothing, and the entries of their nodal matrix."""
+    b = carries / np.where(carries, reactance * grid.branches.ratio, 1)
+    return b, assemble(grid.pattern, TwoPort(b, -b, -b, b)).real
 
 
 def carrying(circuit: Circuit) -> Flags:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Complexes, Reals, tidy
+from powerflow_cli.model.arrays import Complexes, Integers, Reals, tidy
 from powerflow_cli.model.network import ISOLATED, KIND_NAMES, Network
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.state import State
@@ -39,15 +39,19 @@ def generator_table(network: Network, state: State) -> Table:
 def branch_table(network: Network, state: State) -> Table:
     rows, branches, base = np.arange(len(state.s_from)), network.branches, network.base_mva
     return Table(
-        branch=rows + 1,
-        from_bus=network.buses.number[branches.from_bus[rows]],
-        to_bus=network.buses.number[branches.to_bus[rows]],
+        **branch_keys(network, rows),
         in_service=branches.in_service[rows],
         **_powers("from_", state.s_from * base),
         **_powers("to_", state.s_to * base),
         **_powers("loss_", (state.s_from + state.s_to) * base),
         loading_pct=100 * state.flow / np.where(branches.rating > 0, branches.rating, np.nan)[rows],
     )
+
+
+def branch_keys(network: Network, rows: Integers) -> dict[str, Integers]:
+    """Return the columns that say which branches these are."""
+    number, branches = network.buses.number, network.branches
+    return {"branch": rows + 1, "from_bus": number[branches.from_bus[rows]], "to_bus": number[branches.to_bus[rows]]}
 
 
 def totals(network: Network, state: State) -> dict[str, float]:

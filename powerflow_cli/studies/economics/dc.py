@@ -20,6 +20,7 @@ from powerflow_cli.solvers.circuit.circuit import Circuit
 from powerflow_cli.solvers.circuit.grid import IDEAL_TRANSFORMER_X
 from powerflow_cli.solvers.methods.dc import DcModel
 from powerflow_cli.solvers.options import Options
+from powerflow_cli.solvers.results.tables import branch_keys
 from powerflow_cli.solvers.solve import solve_circuit
 from powerflow_cli.studies.economics.ac_balance import scheduled
 from powerflow_cli.studies.economics.costs import Offers
@@ -108,11 +109,9 @@ class _Lines:
 
     def binding(self, fill: Reals, rents: Reals) -> Table:
         network, flows = self.offers.network, self.flows(fill)
-        rows, number = np.flatnonzero(abs(flows) > self.rating - OVERLOAD), network.buses.number
+        rows = np.flatnonzero(abs(flows) > self.rating - OVERLOAD)
         return Table(
-            branch=rows + 1,
-            from_bus=number[network.branches.from_bus[rows]],
-            to_bus=number[network.branches.to_bus[rows]],
+            **branch_keys(network, rows),
             p_from_mw=flows[rows] * network.base_mva,
             rating_mw=tidy(self.rating[rows] * network.base_mva),
             shadow_price_per_mwh=sum_by(self.rows, rents, len(flows))[rows] / network.base_mva,

@@ -12,6 +12,7 @@ from powerflow_cli.model.edits import find_bus
 from powerflow_cli.model.network import ISOLATED, Network
 from powerflow_cli.model.table import Table
 from powerflow_cli.solvers.results.solution import Solution
+from powerflow_cli.solvers.results.tables import branch_keys
 from powerflow_cli.solvers.solve import solve
 from powerflow_cli.studies.economics.sensitivity import Sensitivity, ac_run
 
@@ -77,11 +78,9 @@ def _branches(solution: Solution) -> Table:
     network, state = solution.network, solution.state
     loss = (state.s_from + state.s_to).real * network.base_mva
     rows = np.argsort(-loss, kind="stable")
-    rows, number = rows[abs(loss[rows]) > 1e-9], network.buses.number
+    rows = rows[abs(loss[rows]) > 1e-9]
     return Table(
-        branch=rows + 1,
-        from_bus=number[network.branches.from_bus[rows]],
-        to_bus=number[network.branches.to_bus[rows]],
+        **branch_keys(network, rows),
         p_loss_mw=loss[rows],
         share_pct=100 * loss[rows] / loss.sum(),
     )

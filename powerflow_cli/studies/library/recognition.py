@@ -9,6 +9,7 @@ from pathlib import Path
 
 from powerflow_cli.errors import InputError
 from powerflow_cli.parsers.formats import SUFFIXES, detect_format
+from powerflow_cli.parsers.results import is_result
 from powerflow_cli.parsers.source import TABLE_SUFFIXES, File, Source, load_file, suffix_of
 from powerflow_cli.parsers.tabular.layout import Layout, Sheet
 from powerflow_cli.parsers.tabular.sheets import case_name
@@ -18,12 +19,6 @@ BYSTANDERS = re.compile(
     r"(?i)^(readme|licen[cs]e|changelog|notes)\b|~$|"
     r"\.(md|markdown|rst|tex|html?|xml|json|ipynb|ya?ml|toml|py|jl|sh|log|diff|patch|bak|orig|asv|tar|tgz|zip)(\.gz)?$"
 )
-RESULT_HEADERS = (  # how pf's own CSV results begin, of which some look much like a case's tables
-    "bus,name,type,q_limit,vm_pu,", "bus,name,vm_pu\n", "bus,name,incremental_loss,", "bus,name,price_per_mwh",
-    "bus,q_limit,", "branch,from_bus,to_bus,in_service,p_from_mw,", "branch,from_bus,to_bus,p_loss_mw,",
-    "gen,bus,in_service,p_mw,q_mvar\n", "gen,bus,in_service,p_mw,own_p_mw,", "p_gen_mw,q_gen_mvar,", "kind,element,",
-    "outage,", "path,status,", "path,element,", "element,at,", "row,column,",
-)  # fmt: skip
 HEAD = 2**17  # bytes that tell what a file is
 
 
@@ -39,9 +34,16 @@ def is_case(path: Path) -> bool:
         return False
     try:
         found = detect_format(Source(path.stem, str(path), (File(str(path), _head(path)),)))
-        return _layout(path).is_whole_case if found == "csv" else found is not None
+        return _layout(load_file(str(path))).is_whole_case if found == "csv" else found is not None
     except (OSError, EOFError, zlib.error, InputError):
         return True  # it may be a case, so its row must tell
+
+
+def holds_case_table(path: Path) -> bool:
+    try:
+        return is_table(path) and not is_result((file := load_file(str(path))).data) and bool(_layout(file).blocks)
+    except InputError:
+        return False
 
 
 def table_cases(tables: Sequence[Path]) -> tuple[list[Path], list[Path]]:
@@ -50,11 +52,11 @@ def table_cases(tables: Sequence[Path]) -> tuple[list[Path], list[Path]]:
     parts: dict[Path, Layout] = {}
     for path in tables:
         try:
-            layout = _layout(path)
+            if is_result((file := load_file(str(path))).data):
+                continue
+            layout = _layout(file)
         except InputError:
             broken.append(path)
-            continue
-        if layout.sheet.text.startswith(RESULT_HEADERS):
             continue
         if layout.is_whole_case:
             whole.append(path)
@@ -75,8 +77,8 @@ def _branch_tables(parts: dict[Path, Layout]) -> list[Path]:
     return [path for name, path in branches.items() if name in with_buses] or list(branches.values())[:1]
 
 
-def _layout(path: Path) -> Layout:
-    return Layout(Sheet(str(path), path.name.partition(".")[0], load_file(str(path)).text))
+def _layout(file: File) -> Layout:
+    return Layout(Sheet(file.path, Path(file.path).name.partition(".")[0], file.text))
 
 
 def _head(path: Path) -> bytes:

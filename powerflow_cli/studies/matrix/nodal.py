@@ -9,8 +9,8 @@ from powerflow_cli.errors import InputError, listed, named
 from powerflow_cli.model.arrays import Array
 from powerflow_cli.model.network import PQ, PV, Network
 from powerflow_cli.solvers import kernel
-from powerflow_cli.solvers.circuit.admittance import TwoPort, assemble
 from powerflow_cli.solvers.circuit.grid import Grid
+from powerflow_cli.solvers.methods.dc import dc_susceptances
 from powerflow_cli.solvers.methods.fast_decoupled import b_double_prime, b_prime
 from powerflow_cli.solvers.search.iteration import Run
 from powerflow_cli.solvers.solve import solve
@@ -61,10 +61,9 @@ def bdoubleprime(request: Request) -> Part:
 def bdc(request: Request) -> Part:
     grid = Grid.of(request.network)
     require_reactances(request.network, grid, "the DC matrix")
-    x = grid.branches.x
-    b = grid.branches.in_service / np.where(x == 0, np.inf, x * grid.branches.ratio)
+    _, entries = dc_susceptances(grid, grid.branches.in_service & ~grid.is_switch, grid.branches.x)
     convention = "P = B va, in radians, with 1 / (x ratio) a branch. The slack is included, so each row sums to 0."
-    return _on_nodes(request, grid, assemble(grid.pattern, TwoPort(b, -b, -b, b)).real, convention)
+    return _on_nodes(request, grid, entries, convention)
 
 
 def incidence(request: Request) -> Part:

@@ -1,0 +1,52 @@
+"""What a path given for output means, and what must not be lost there."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from powerflow_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+
+def protect(*paths: str) -> None:
+    """Record inputs of the command, so that no output replaces them."""
+    _noted("inputs").extend(paths)
+
+
+def refuse_overwriting_input(path: Path) -> None:
+    if any(os.path.realpath(source) == os.path.realpath(path) for source in _noted("inputs")):
+        raise InputError("is also the input, which would be lost; choose another name.", str(path))
+
+
+def refuse_overwriting_tables(paths: Iterable[Path]) -> None:
+    """Results have the file names of a case's tables, and the user has named only their folder."""
+    for path in filter(os.path.exists, paths):
+        from powerflow_cli.studies.library.recognition import holds_case_table
+
+        if holds_case_table(path):
+            raise InputError("is a table of a case, which would be lost; choose another folder.", str(path))
+
+
+def mark_as_folder(path: Path) -> None:
+    """Record a path that was typed with a closing slash, which a Path forgets."""
+    _noted("folders").append(path)
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path) or path in _noted("folders")
+
+
+def names_folder(path: Path) -> bool:
+    """Tell whether CSV output there means a folder, as a new name without an extension does: out, run_1.05."""
+    return is_folder(path) or not (any(map(str.isalpha, path.suffix)) or os.path.exists(path))
+
+
+def _noted(name: str) -> list[Any]:
+    context = click.get_current_context(silent=True)
+    return context.meta.setdefault(name, []) if context else []

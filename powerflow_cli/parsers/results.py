@@ -1,0 +1,12 @@
+"""Telling pf's own CSV results from the tables of a case, which some look much like."""
+
+_HEADERS = (
+    "bus,name,type,q_limit,vm_pu,", "bus,name,vm_pu\n", "bus,name,incremental_loss,", "bus,name,price_per_mwh",
+    "bus,q_limit,", "branch,from_bus,to_bus,in_service,p_from_mw,", "branch,from_bus,to_bus,p_loss_mw,",
+    "gen,bus,in_service,p_mw,q_mvar\n", "gen,bus,in_service,p_mw,own_p_mw,", "p_gen_mw,q_gen_mvar,", "kind,element,",
+    "outage,", "path,status,", "path,element,", "element,at,", "row,column,",
+)  # fmt: skip
+
+
+def is_result(data: bytes) -> bool:
+    return data[:100].decode("utf-8-sig", "replace").replace("\r", "").startswith(_HEADERS)
