@@ -7,7 +7,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 KERNEL = Path("powerflow_cli/solvers/kernel")
-MODULES = {"graph": [], "numeric": []}
+MODULES = {"graph": ["-O2"], "numeric": []}  # -O3 would put branches into the ordering's branch-free loops
 if platform.machine().lower() in ("x86_64", "amd64"):
     MODULES["numeric_avx2"] = ["-mavx2", "-mfma"]  # loaded only where the processor has both
 
@@ -18,7 +18,7 @@ extensions = cythonize(
             [str(KERNEL / f"{name}.pyx")],
             include_dirs=[str(KERNEL)],
             depends=[str(KERNEL / "block.h")],
-            extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-Wno-psabi", *flags],
+            extra_compile_args=["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-Wno-psabi", *flags],
         )
         for name, flags in MODULES.items()
     ],

@@ -12,10 +12,17 @@ Flags: TypeAlias = Array
 Texts: TypeAlias = Array
 
 
+def complexes(real: Reals, imaginary: Reals) -> Complexes:
+    """Return real + j imaginary, without the casts that make this sum slow."""
+    values = np.empty(len(real), complex)
+    values.real, values.imag = real, imaginary
+    return values
+
+
 def sum_by(group: Integers, values: Array, size: int) -> Array:
     """Return the sum of the real or complex values in each of `size` groups."""
     sums = np.zeros(size, np.result_type(values, float))
-    np.add.at(sums, group, values)
+    np.add.at(sums, group, np.asarray(values, sums.dtype))  # it is slow on mixed types
     return sums
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.model.arrays import Complexes, complexes
 from powerflow_cli.model.network import Branches
 from powerflow_cli.solvers.kernel import Pattern
 
@@ -22,10 +22,11 @@ def branch_admittances(branches: Branches) -> TwoPort:
     """Return the pi model's 2x2 admittances, with the ideal transformer at the from end."""
     on, turns = branches.in_service, 1 / branches.ratio
     size = branches.r**2 + branches.x**2
-    series = (branches.r - 1j * branches.x) * (on / (size + (size == 0)))  # 0 for a switch, whose ends are one node
-    ft = -series * turns
+    scale = on / (size + (size == 0))
+    series = complexes(scale * branches.r, -scale * branches.x)  # 0 for a switch, whose ends are one node
+    ft = series * -turns
     tf = ft.copy()
-    shifted = np.flatnonzero(branches.shift != 0)
+    (shifted,) = (branches.shift != 0).nonzero()
     rotation = np.exp(1j * branches.shift[shifted])
     ft[shifted] *= rotation
     tf[shifted] /= rotation

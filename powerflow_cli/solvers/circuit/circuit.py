@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Array, Integers, Reals, sum_by
+from powerflow_cli.model.arrays import Array, Integers, Reals, complexes, sum_by
 from powerflow_cli.model.network import ISOLATED, PV, SLACK, Network
 from powerflow_cli.solvers.circuit.equations import Equations
 from powerflow_cli.solvers.circuit.grid import Grid
@@ -28,7 +28,7 @@ class Circuit:
             grid,
             roles.kind,
             roles.target,
-            generation=self.by_node((generators.p + 1j * generators.q * ~roles.regulating) * roles.running),
+            generation=self.by_node(complexes(generators.p, generators.q * ~roles.regulating) * roles.running),
             load=grid.by_node(buses.load),
             varying_load=(grid.by_node(buses.load_current), grid.by_node(buses.load_admittance)) if varies else None,
             share=self.generation_shares if distributed_slack else None,

@@ -26,6 +26,7 @@ class Grid:
     is_switch: Flags
     shunt: Complexes
     island: Integers  # of each node
+    ports: TwoPort
     ybus: Complexes
 
     @classmethod
@@ -44,19 +45,14 @@ class Grid:
             node_of_bus = pattern.place
         on = slice(None) if branches.in_service.all() else branches.in_service
         island = kernel.components(pattern.size, pattern.tails[on], pattern.heads[on])
-        shunt = sum_by(node_of_bus, network.buses.shunt, pattern.size)
-        ybus = assemble(pattern, branch_admittances(branches), shunt)
-        return cls(pattern, node_of_bus, branches, is_switch, shunt, island, ybus)
+        shunt, ports = sum_by(node_of_bus, network.buses.shunt, pattern.size), branch_admittances(branches)
+        return cls(pattern, node_of_bus, branches, is_switch, shunt, island, ports, assemble(pattern, ports, shunt))
 
     def altered(self, shunt: Complexes, **branch_columns: Array) -> Grid:
         """Return the same topology with other shunts and branch parameters."""
         branches = replace(self.branches, **branch_columns)
-        ybus = assemble(self.pattern, branch_admittances(branches), shunt)
-        return replace(self, branches=branches, shunt=shunt, ybus=ybus)
-
-    @cached_property
-    def ports(self) -> TwoPort:
-        return branch_admittances(self.branches)
+        ports = branch_admittances(branches)
+        return replace(self, branches=branches, shunt=shunt, ports=ports, ybus=assemble(self.pattern, ports, shunt))
 
     @property
     def size(self) -> int:

@@ -12,6 +12,7 @@ cdef struct Node:
     int start, length, capacity  # its neighbours in the pool; eliminated ones linger until the next scan
     int edges, degree  # at first, with parallel ones; and now
     int previous, next  # in the ring of the nodes of that score
+    int padding  # to 32 bytes, so that finding a node is a shift
 
 
 @cython.final
@@ -39,8 +40,10 @@ cdef class EliminationGraph:
             self.nodes[tails[edge]].edges += 1
             self.nodes[heads[edge]].edges += 1
         for node in range(size):
-            self.move(node, self.nodes[node].edges + SPARE)
+            self.nodes[node].start, self.nodes[node].capacity = self.used, self.nodes[node].edges + SPARE
+            self.used += self.nodes[node].capacity
             self.seen_by[node] = -1
+        self.reserve(self.used)
         for node in range(size, 3 * size):
             self.nodes[node].previous = self.nodes[node].next = node
         for edge in range(len(tails)):
@@ -123,23 +126,27 @@ cdef class EliminationGraph:
 
     cdef int move(self, int node, int capacity) except -1:
         """Give the node's list new room at the end of the pool."""
-        cdef int* grown
         cdef int k
-        if self.used + capacity > self.allocated:
-            self.allocated = 2 * (self.used + capacity) + 16 * self.size
-            grown = <int*> realloc(self.pool, self.allocated * sizeof(int)) if self.allocated < INT_MAX else NULL
-            if not grown:
-                raise MemoryError
-            self.pool = grown
+        self.reserve(self.used + capacity)
         for k in range(self.nodes[node].length):
             self.pool[self.used + k] = self.pool[self.nodes[node].start + k]
         self.nodes[node].start, self.nodes[node].capacity = self.used, capacity
         self.used += capacity
         return 0
 
-    cdef inline void enter_ring(self, int node, double c) noexcept:
-        cdef double d = self.nodes[node].degree
-        cdef int score = <int> (2 * sqrt(d * (d - 1) - c * (c - 1)))  # the root keeps the rings few
+    cdef inline int reserve(self, Py_ssize_t needed) except -1:
+        cdef int* grown
+        if needed > self.allocated:
+            self.allocated = 4 * needed
+            grown = <int*> realloc(self.pool, self.allocated * sizeof(int)) if self.allocated < INT_MAX else NULL
+            if not grown:
+                raise MemoryError
+            self.pool = grown
+        return 0
+
+    cdef inline void enter_ring(self, int node, Py_ssize_t c) noexcept:
+        cdef Py_ssize_t d = self.nodes[node].degree
+        cdef int score = <int> sqrt(4 * (d * (d - 1) - c * (c - 1)))  # the root keeps the rings few
         cdef int head = self.size + score, first = self.nodes[head].next
         self.nodes[node].previous, self.nodes[node].next = head, first
         self.nodes[first].previous = self.nodes[head].next = node

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerflow_cli.model.arrays import Complexes
+from powerflow_cli.model.arrays import Complexes, complexes
 from powerflow_cli.model.network import PQ, PV
 from powerflow_cli.solvers import kernel
 from powerflow_cli.solvers.circuit.circuit import Circuit
@@ -16,7 +16,7 @@ def flat_start(circuit: Circuit) -> Complexes:
 def case_start(circuit: Circuit) -> Complexes:
     """Return the file's voltages, with 1 p.u. for a magnitude that it leaves at 0."""
     buses, voltage = circuit.network.buses, np.empty(circuit.grid.size, complex)
-    polar = -buses.va + 1j * np.where(buses.vm > 0, 1 - buses.vm, 0)
+    polar = complexes(-buses.va, np.where(buses.vm > 0, 1 - buses.vm, 0))
     voltage[circuit.grid.node_of_bus] = kernel.corrected(np.ones(len(buses), complex), polar)
     return voltage
 
