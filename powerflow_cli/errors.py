@@ -44,12 +44,12 @@ def named(noun: str, items: Collection[object], most: int = 5) -> str:
     return f"{_inflected(noun, len(items))} {listed(items, most)}"
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str], prefix: str = "") -> str:
     """Return ' Did you mean ...?' for a near miss, else nothing."""
     from difflib import get_close_matches
 
     close = get_close_matches(word.lower(), list(known), n=1)
-    return f" Did you mean '{close[0]}'?" if close else ""
+    return f" Did you mean '{prefix}{close[0]}'?" if close else ""
 
 
 def _inflected(noun: str, count: int) -> str:

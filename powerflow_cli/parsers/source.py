@@ -88,8 +88,6 @@ def _stem_and_suffix(path: str | os.PathLike[str]) -> tuple[str, str]:
 
 def _load_bundled(name: str) -> Source:
     """Load a bundled case under its name alone, or refuse with the nearest name, bundled or in the same folder."""
-    from difflib import get_close_matches
-
     from powerflow_cli.parsers.bundled import bundled_cases
 
     bundled = bundled_cases()
@@ -99,10 +97,12 @@ def _load_bundled(name: str) -> Source:
             name, name, tuple(File(file.path.replace(source.path, name, 1), file.data) for file in source.files)
         )
     folder, typed = os.path.split(name)
-    beside = visible_in(folder) if os.path.isdir(folder or ".") else []
-    known = [os.path.join(folder, one) for one in get_close_matches(typed, beside)] + ([] if folder else list(bundled))
-    as_bundled = name.replace("case", "ieee")  # MATPOWER's case14 is ieee14
-    cure = did_you_mean(as_bundled if as_bundled in bundled else name, known) or " Check the path, or see `pf cases`."
+    known = [] if folder else list(bundled)
+    if os.path.isdir(folder or "."):
+        known += visible_in(folder)
+    if (as_bundled := name.replace("case", "ieee")) in bundled:  # MATPOWER's case14 is ieee14
+        typed = as_bundled
+    cure = did_you_mean(typed, known, os.path.join(folder, "")) or " Check the path, or see `pf cases`."
     raise InputError(f"there is no such file or bundled case.{cure}", name)
 
 

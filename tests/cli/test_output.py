@@ -10,6 +10,7 @@ import pytest
 from powerflow_cli.parsers.bundled import bundled_cases
 
 from support.cli import PF, pf, pf_json
+from support.libraries import contents
 
 IEEE14 = bundled_cases()["ieee14"]
 TABLES = {
@@ -21,10 +22,6 @@ TABLES = {
     "losses wood6 --formula": "buses branches formula formula_checks",
     "dispatch wood6 --trace": "generators buses totals islands violations trace",
 }
-
-
-def contents(folder):
-    return {path.stem: path.read_text() for path in folder.iterdir()}
 
 
 def test_csv_goes_to_standard_output_a_file_or_a_folder(tmp_path):
@@ -51,19 +48,21 @@ def test_a_name_that_promises_something_else_is_refused(tmp_path, name):
 @pytest.mark.parametrize("name", ["run_1.05", "run.new/"])
 def test_a_folders_name_may_have_a_dot(tmp_path, name):
     pf("solve", "psat3", "--format", "csv", "-o", f"{tmp_path}/{name}")
-    assert sorted(contents(tmp_path / name)) == ["branches", "buses", "generators"]
+    assert sorted(contents(tmp_path / name)) == ["branches.csv", "buses.csv", "generators.csv"]
 
 
 @pytest.mark.parametrize("command", TABLES)
 def test_each_table_of_a_folder_can_be_picked_and_written_again(tmp_path, command):
     words = *command.split(), "--format", "csv"
     assert [pf(*words, "-o", tmp_path).returncode for _ in range(2)] == [0, 0]
-    assert contents(tmp_path) == {table: pf(*words, "--table", table).stdout for table in TABLES[command].split()}
+    picked = {f"{table}.csv": pf(*words, "--table", table).stdout.encode() for table in TABLES[command].split()}
+    assert contents(tmp_path) == picked
 
 
 def test_a_picked_table_needs_no_further_option_and_is_written_alone(tmp_path):
     pf("solve", "ieee14", "--format", "csv", "--table", "violations", "-o", tmp_path)
-    assert list(contents(tmp_path)) == ["violations"] and "vm_high,bus:8,1.09,1.06" in contents(tmp_path)["violations"]
+    assert list(contents(tmp_path)) == ["violations.csv"]
+    assert b"vm_high,bus:8,1.09,1.06" in contents(tmp_path)["violations.csv"]
     assert pf("solve", "psat3", "--method", "dc", "--format", "csv", "--table", "trace").stdout.count("\n") == 3
 
 
@@ -108,9 +107,9 @@ def test_the_input_is_never_overwritten(tmp_path):
 @pytest.mark.parametrize("target", [".", "branches.csv"])
 def test_the_other_tables_of_a_csv_case_are_never_overwritten(tmp_path, target):
     pf("convert", "ieee14", tmp_path / "case")
-    before = {path: path.read_text() for path in (tmp_path / "case").iterdir()}
+    before = contents(tmp_path)
     assert pf("solve", tmp_path / "case/buses.csv", "--format", "csv", "-o", tmp_path / "case" / target).returncode == 2
-    assert before == {path: path.read_text() for path in (tmp_path / "case").iterdir()}
+    assert before == contents(tmp_path)
 
 
 def test_a_failed_write_exits_4_and_leaves_nothing(tmp_path):
