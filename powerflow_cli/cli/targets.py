@@ -27,10 +27,12 @@ def refuse_overwriting_input(path: Path) -> None:
 def refuse_overwriting_tables(paths: Iterable[Path]) -> None:
     """Results have the file names of a case's tables, and the user has named only their folder."""
     for path in filter(os.path.exists, paths):
-        from powerflow_cli.studies.library.recognition import holds_case_table
+        from powerflow_cli.studies.library.recognition import may_hold_case_table
 
-        if holds_case_table(path):
-            raise InputError("is a table of a case, which would be lost; choose another folder.", str(path))
+        if may_hold_case_table(path):
+            raise InputError(
+                "is a table of a case, or unreadable, and would be lost; choose another folder.", str(path)
+            )
 
 
 def mark_as_folder(path: Path) -> None:

@@ -1,5 +1,9 @@
 """Telling pf's own CSV results from the tables of a case, which some look much like."""
 
+from powerflow_cli.errors import InputError
+from powerflow_cli.parsers.text import decode
+
+_HEAD = 400  # bytes, which hold the longest of these in any encoding
 _HEADERS = (
     "bus,name,type,q_limit,vm_pu,", "bus,name,vm_pu\n", "bus,name,incremental_loss,", "bus,name,price_per_mwh",
     "bus,q_limit,", "branch,from_bus,to_bus,in_service,p_from_mw,", "branch,from_bus,to_bus,p_loss_mw,",
@@ -9,4 +13,7 @@ _HEADERS = (
 
 
 def is_result(data: bytes) -> bool:
-    return data[:100].decode("utf-8-sig", "replace").replace("\r", "").startswith(_HEADERS)
+    try:
+        return decode(data[:_HEAD], "")[0].startswith(_HEADERS)
+    except InputError:  # not text, which its reader will say
+        return False

@@ -93,8 +93,17 @@ def test_a_result_among_a_cases_tables_is_passed_over(tmp_path, case, table):
     assert second["buses"] == first["buses"] and "r.csv" in second["warnings"][-1]
 
 
-def test_a_folder_of_results_is_no_case(tmp_path):
+def test_results_never_replace_a_table_that_cannot_be_read(tmp_path):
+    (tmp_path / "buses.csv").write_text(unclosed := 'bus,name,type\n1,"North,slack\n')
+    assert pf("solve", "psat3", "--format", "csv", "-o", tmp_path).returncode == 2
+    assert contents(tmp_path) == {"buses.csv": unclosed.encode()}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_folder_of_results_is_no_case(tmp_path, encoding):
     pf("solve", "psat3", "--format", "csv", "-o", tmp_path)
+    for path in tmp_path.iterdir():
+        path.write_text(path.read_text(), encoding, newline="\r\n")
     assert "holds results of pf, and no case" in pf("solve", tmp_path).stderr
 
 

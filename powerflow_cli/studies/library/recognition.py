@@ -39,11 +39,11 @@ def is_case(path: Path) -> bool:
         return True  # it may be a case, so its row must tell
 
 
-def holds_case_table(path: Path) -> bool:
+def may_hold_case_table(path: Path) -> bool:
     try:
-        return is_table(path) and not is_result((file := load_file(str(path))).data) and bool(_layout(file).blocks)
-    except InputError:
-        return False
+        return is_table(path) and not is_result(_head(path)) and bool(_layout(load_file(str(path))).blocks)
+    except (OSError, InputError):
+        return True
 
 
 def table_cases(tables: Sequence[Path]) -> tuple[list[Path], list[Path]]:
